@@ -1,0 +1,3 @@
+"""A streaming maintenance advisor for gas transmission."""
+
+__version__ = "0.1.0"

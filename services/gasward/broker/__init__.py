@@ -1,0 +1,1 @@
+"""Kafka, as the worker, the gateway and the commands share it."""

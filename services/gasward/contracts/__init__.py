@@ -1,0 +1,1 @@
+"""What crosses the product's borders: events, outputs, the fleet file and the model file."""

@@ -1,0 +1,1 @@
+"""The pure fold over each unit's journal."""

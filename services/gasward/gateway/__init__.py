@@ -1,0 +1,1 @@
+"""HTTP: the console, Alertmanager and the CMMS."""

@@ -1,0 +1,1 @@
+"""Offline work: replay, fit, backtest and plan."""

@@ -1,0 +1,1 @@
+"""The Faust service: two agents, the state table and the metrics."""
