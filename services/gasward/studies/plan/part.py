@@ -1,0 +1,44 @@
+"""One part of the plan: its figures for programs, its sections for people, and its gaps."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from gasward.studies.report.parts import Section
+
+
+@dataclass(frozen=True, slots=True)
+class Missing:
+    """A question that the plan could not answer, and the fleet file's keys that it needs."""
+
+    subject: str
+    question: str
+    needs: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """`data` is merged into the top level of the JSON plan; it holds no NaN or infinity."""
+
+    data: dict[str, Any] = field(default_factory=dict)
+    sections: Sequence[Section] = ()
+    missing: Sequence[Missing] = ()
+
+
+def join(parts: Iterable[Part]) -> Part:
+    whole = Part()
+    for part in parts:
+        whole = Part(
+            data=_merge(whole.data, part.data),
+            sections=[*whole.sections, *part.sections],
+            missing=[*whole.missing, *part.missing],
+        )
+    return whole
+
+
+def _merge(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(first)
+    for key, value in second.items():
+        both_nest = isinstance(value, dict) and isinstance(merged.get(key), dict)
+        merged[key] = _merge(merged[key], value) if both_nest else value
+    return merged
