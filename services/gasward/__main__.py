@@ -1,0 +1,5 @@
+"""`python -m gasward`."""
+
+from gasward.cli.main import main
+
+main(prog_name="gasward")

@@ -1,0 +1,50 @@
+"""The `gasward` command."""
+
+from importlib import import_module
+
+import click
+
+from gasward import __version__
+
+# Each lives in the module of its name, which is imported only when needed.
+COMMANDS = {
+    "demo": "Watch a small fleet run on an embedded broker.",
+    "worker": "Read events from Kafka; publish prognoses, advisories and alerts.",
+    "gateway": "Serve the console, and feed Alertmanager and the CMMS.",
+    "send": "Put files of events on the broker.",
+    "tail": "Print an output topic.",
+    "replay": "Run the worker's engine over files, or over the journal.",
+    "fit": "Learn a model for each unit type from its history.",
+    "backtest": "Show what following the advice would have cost.",
+    "plan": "Compare strategies; size stations, stock and upkeep.",
+    "check": "Find mistakes in a fleet file.",
+    "topics": "List the topics, or create them.",
+}
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"gasward.cli.{cmd_name}").command
+        for parameter in command.params:
+            if isinstance(parameter, click.Option) and parameter.envvar is None:
+                flag = max(parameter.opts, key=len).lstrip("-")
+                parameter.envvar = f"GASWARD_{flag.replace('-', '_').upper()}"
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="gasward")
+def main() -> None:
+    """A streaming maintenance advisor for gas transmission.
+
+    Any option can also be set in the environment, as GASWARD_<OPTION>.
+    """

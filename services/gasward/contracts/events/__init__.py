@@ -1,0 +1,49 @@
+"""Every event that gasward takes in."""
+
+from collections.abc import Mapping
+
+from gasward.contracts.events.actions import (
+    Acknowledgement,
+    Action,
+    Response,
+    Retraction,
+    Shelving,
+)
+from gasward.contracts.events.base import BaseEvent
+from gasward.contracts.events.section import SECTION_EVENTS
+from gasward.contracts.events.unit import Failure, Inspection, Maintenance, Status, Telemetry
+from gasward.contracts.events.upkeep import UPKEEP_EVENTS
+
+__all__ = [
+    "EVENT_KINDS",
+    "Acknowledgement",
+    "Action",
+    "BaseEvent",
+    "Failure",
+    "Inspection",
+    "Maintenance",
+    "Response",
+    "Retraction",
+    "Shelving",
+    "Status",
+    "Telemetry",
+    "parse_event",
+]
+
+EVENT_KINDS: dict[str, type[BaseEvent]] = {
+    model.model_fields["kind"].default: model
+    for model in (
+        *(Telemetry, Inspection, Failure, Maintenance, Status),
+        *(Response, Acknowledgement, Shelving, Retraction),
+        *SECTION_EVENTS,
+        *UPKEEP_EVENTS,
+    )
+}
+
+
+def parse_event(fields: Mapping[str, object]) -> BaseEvent:
+    """Validate an event of any kind. Raises ValueError, of which pydantic's error is one."""
+    kind = fields.get("kind", "telemetry")
+    if not isinstance(kind, str) or kind not in EVENT_KINDS:
+        raise ValueError(f"unknown kind {str(kind)[:40]!r}; use one of {', '.join(EVENT_KINDS)}")
+    return EVENT_KINDS[kind].model_validate(fields)

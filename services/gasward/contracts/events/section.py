@@ -1,0 +1,5 @@
+"""Events of section rules."""
+
+from gasward.contracts.events.base import BaseEvent
+
+SECTION_EVENTS: tuple[type[BaseEvent], ...] = ()

@@ -1,0 +1,5 @@
+"""Events of upkeep rules."""
+
+from gasward.contracts.events.base import BaseEvent
+
+UPKEEP_EVENTS: tuple[type[BaseEvent], ...] = ()

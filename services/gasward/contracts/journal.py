@@ -1,0 +1,132 @@
+"""The journal: validated entries, in order for each unit. The engine reads nothing else.
+
+These are msgspec structs, not pydantic models, because one is built and read for every reading.
+"""
+
+from typing import Any
+
+import msgspec
+
+from gasward.contracts.events import BaseEvent, Telemetry
+from gasward.contracts.instants import format_instant
+
+JOURNAL_FORMAT = 1
+
+
+class Reading(msgspec.Struct, tag="r", array_like=True, gc=False):
+    """Telemetry. `signals` are finite and as sent; `bad` names those that came without a number."""
+
+    unit: str
+    time_s: float
+    meter_hours: float | None
+    signals: dict[str, float]
+    bad: tuple[str, ...] = ()
+    id: str | None = None
+
+    def as_event(self) -> dict[str, Any]:
+        fields = {
+            "kind": "telemetry",
+            "unit": self.unit,
+            "time": format_instant(self.time_s),
+            "id": self.id,
+            "running_hours": self.meter_hours,
+            "signals": {**self.signals, **dict.fromkeys(self.bad)},
+        }
+        return {name: value for name, value in fields.items() if value is not None}
+
+
+class Occurrence(msgspec.Struct, tag="e", array_like=True):
+    """Any other event, as its JSON fields."""
+
+    unit: str
+    time_s: float
+    fields: dict[str, Any]
+
+    @classmethod
+    def of(cls, event: BaseEvent) -> "Occurrence":
+        if isinstance(event, Telemetry):
+            raise TypeError("telemetry enters the journal as a Reading")
+        return cls(event.unit, event.time, event.model_dump(mode="json"))
+
+    def as_event(self) -> dict[str, Any]:
+        return self.fields
+
+
+class Note(msgspec.Struct, tag="n", array_like=True):
+    """What one unit tells another. A later note from the same sender and rule replaces it."""
+
+    unit: str
+    time_s: float
+    sender: str
+    rule: str
+    sequence: int
+    body: dict[str, Any]
+
+
+class Tick(msgspec.Struct, tag="t", array_like=True):
+    """All input that reached the broker by this wall-clock time is in the journal."""
+
+    unit: str
+    time_s: float
+    listening_since_s: float
+
+
+class Review(msgspec.Struct, tag="v", array_like=True):
+    """The unit's settings or model have changed, so it is judged again without new input."""
+
+    unit: str
+    time_s: float
+
+
+Entry = Reading | Occurrence | Note | Tick | Review
+
+
+class Page(msgspec.Struct):
+    """One message of the journal topic: entries for one partition that arrived together."""
+
+    format: int
+    partitions: int
+    arrived_s: float
+    entries: list[Entry]
+
+
+class _PageFormat(msgspec.Struct):
+    format: int
+
+
+class UnreadableJournalError(ValueError):
+    """A journal message that this version cannot read."""
+
+
+class NewerJournalError(UnreadableJournalError):
+    """A journal message from a later version."""
+
+
+_decode_page = msgspec.json.Decoder(Page).decode
+_encode = msgspec.json.Encoder().encode
+
+
+def encode_page(entries: list[Entry], partitions: int, arrived_s: float) -> bytes:
+    return _encode(Page(JOURNAL_FORMAT, partitions, arrived_s, entries))
+
+
+def decode_page(value: bytes) -> Page:
+    try:
+        page = _decode_page(value)
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        try:
+            written_in = msgspec.json.decode(value, type=_PageFormat).format
+        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
+            written_in = JOURNAL_FORMAT
+        _require_known(written_in)
+        raise UnreadableJournalError(f"not a journal message: {error}") from error
+    _require_known(page.format)
+    return page
+
+
+def _require_known(written_in: int) -> None:
+    if written_in > JOURNAL_FORMAT:
+        raise NewerJournalError(
+            f"the journal is in format {written_in}, and this version reads up to "
+            f"{JOURNAL_FORMAT}. Upgrade gasward."
+        )

@@ -1,0 +1,23 @@
+"""What advisories and alerts have in common: their ids, and evidence that can be stored."""
+
+import math
+from hashlib import blake2b
+from typing import Any
+
+
+def record_id(prefix: str, unit: str, key: str, time_s: float, number: int) -> str:
+    """The same for the same journal, and different for any other need or alarm."""
+    content = f"{unit}\n{key}\n{time_s!r}\n{number}".encode()
+    return f"{prefix}-{blake2b(content, digest_size=8).hexdigest()}"
+
+
+def plain(value: Any) -> Any:
+    """The value in JSON's own types, so that it reads the same after a save and a load."""
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    # numpy's scalars and arrays.
+    return plain(value.tolist()) if hasattr(value, "tolist") else value

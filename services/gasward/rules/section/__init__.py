@@ -1,0 +1,7 @@
+"""Pipeline sections."""
+
+from typing import Any
+
+from gasward.rules.base import Rule
+
+RULES: tuple[type[Rule[Any]], ...] = ()
