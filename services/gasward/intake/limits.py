@@ -1,0 +1,10 @@
+"""The limits on input. Each lies well above real use."""
+
+MOST_MESSAGE_BYTES = 4 * 1024 * 1024
+DEEPEST_NESTING = 32
+MOST_SIGNALS_PER_EVENT = 512
+LONGEST_NAME = 200
+# Clocks of senders drift, but a reading from the future would make all later ones late.
+FURTHEST_AHEAD_S = 600.0
+# Kafka's default limit on a message is just over 1,000,000 bytes.
+MOST_RAW_BYTES = 900_000
