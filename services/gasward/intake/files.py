@@ -52,5 +52,11 @@ class InputFiles:
         for name, cell in row.items():
             if cell:
                 name = "time" if name == "timestamp" else name
-                (event if name in _FIELDS else event["signals"])[name] = cell
+                if name in _FIELDS:
+                    event[name] = cell
+                    continue
+                try:
+                    event["signals"][name] = float(cell)
+                except ValueError:
+                    event["signals"][name] = cell
         return event
