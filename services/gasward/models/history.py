@@ -23,6 +23,7 @@ class LifeHistory:
     signals: tuple[str, ...]
     ages_hours: Floats
     values: Floats
+    mode: str | None = None
 
     def readings_of(self, signal: str) -> tuple[Floats, Floats]:
         """The ages and values of the blocks that hold this signal."""

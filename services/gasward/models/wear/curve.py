@@ -1,0 +1,128 @@
+"""The wear curve of a fleet, and the forecast that it gives for one of its units."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gasward.models.history import Floats
+from gasward.models.wear.crossing import Forecast, Outlook, forecast
+from gasward.models.wear.evidence import Candidates, Disturbances, Whitened, shares_of, weigh
+from gasward.models.wear.path import WearPath
+from gasward.models.wear.trend import RATE_ERROR, rising_shares, weigh_own_trend
+
+# The prior probability that a unit follows a trend of its own and not the fleet's curve.
+_STRANGER = 0.002
+_PACE_SCORES = np.linspace(-4.5, 4.5, 37)
+_EXPONENT_SCORES = np.linspace(-2.4, 2.4, 7)
+# A unit's sensor and duty may be calmer or rougher than the fleet's.
+_FACTORS = np.array([0.03, 0.3, 1.0, 3.0, 12.0])
+_FACTOR_PRIOR = np.log([0.01, 0.09, 0.78, 0.1, 0.02])
+
+
+def rise(
+    ages_hours: Floats, log_hours: Floats, log_exponent: Floats, bend: Floats | float
+) -> Floats:
+    """Wear since renewal: 0 at age 0, and 1 at the age exp(log_hours).
+
+    With no bend this is a power law, and with exponent 1 an exponential.
+    """
+    log_progress = np.log(np.maximum(ages_hours, 1e-300)) - log_hours
+    progress = np.exp(np.clip(np.exp(log_exponent) * log_progress, -200.0, 20.0))
+    bend = np.where(np.abs(bend) < 1e-9, 1e-9, bend)
+    risen: Floats = np.minimum(np.expm1(np.minimum(bend * progress, 30.0)) / np.expm1(bend), 100.0)
+    return risen
+
+
+@dataclass(frozen=True, slots=True)
+class FleetCurve:
+    """wear = offset + rise(age), where each unit draws (offset, ln hours, ln exponent) once."""
+
+    offset: float
+    hours: float
+    exponent: float
+    bend: float
+    covariance: tuple[tuple[float, ...], ...]
+    noise: float
+    walk_per_hour: float
+    rate_error: float
+    widening: float = 1.0
+
+    def typical_wear(self, ages_hours: Floats) -> Floats:
+        logs = np.log([self.hours]), np.log([self.exponent])
+        return self.offset + rise(ages_hours, *logs, self.bend)
+
+
+@dataclass(frozen=True, slots=True)
+class UnitOnCurve:
+    """`stranger` is the probability that the unit does not wear the way that its fleet did."""
+
+    forecast: Forecast
+    stranger: float
+
+
+class CurveForecaster:
+    """Holds what is the same for every unit of the fleet."""
+
+    def __init__(self, curve: FleetCurve) -> None:
+        self._curve = curve
+        self._candidates = _candidates(curve)
+        # Even in a fleet that keeps to its curve, one unit may wander.
+        walks = _FACTORS * curve.walk_per_hour + (_FACTORS > 10) * 0.1**2 / curve.hours
+        self._disturbances = Disturbances(
+            noise=np.repeat(_FACTORS, len(_FACTORS)) * curve.noise**2,
+            walk=np.tile(walks, len(_FACTORS)),
+            log_prior=np.add.outer(_FACTOR_PRIOR, _FACTOR_PRIOR).ravel(),
+        )
+
+    def forecast(self, path: WearPath, limit: float = 1.0) -> UnitOnCurve:
+        whitened = Whitened.of(path)
+        fleet = weigh(whitened, self._candidates, self._disturbances)
+        own = weigh_own_trend(path, whitened)
+        own = replace(own, log_weight=own.log_weight + math.log(_STRANGER))
+        fleet_shares, own_shares = shares_of(fleet, own)
+        stranger = float(own_shares.sum())
+        # A stranger that shows no wear has no trend to follow, and the fleet's is the safer guess.
+        own_shares = rising_shares(own, own_shares)
+        fleet_shares = shares_of(fleet)[0] * (1 - own_shares.sum())
+        outlooks = [
+            Outlook(fleet, fleet_shares, self._curve.rate_error),
+            Outlook(own, own_shares, 3 * RATE_ERROR),
+        ]
+        expected = forecast(path, outlooks, limit)
+        widened = replace(expected, life=expected.life.widened(self._curve.widening))
+        return UnitOnCurve(widened, stranger)
+
+
+def _candidates(curve: FleetCurve) -> Candidates:
+    """A grid over the unit's pace and exponent; its offset stays continuous."""
+    order = [1, 2, 0]
+    root = np.linalg.cholesky(np.array(curve.covariance)[np.ix_(order, order)] + 1e-10 * np.eye(3))
+    pace_scores, exponent_scores = (
+        grid.ravel()
+        for grid in np.meshgrid(
+            _PACE_SCORES if root[0, 0] > 1e-3 else [0.0],
+            _EXPONENT_SCORES if root[1, 1] > 0.02 else [0.0],
+        )
+    )
+    paces, exponents, offsets = root[:, :2] @ np.array([pace_scores, exponent_scores])
+    log_hours = math.log(curve.hours) + paces[:, None]
+    log_exponents = math.log(curve.exponent) + exponents[:, None]
+    # Student's tails, since a fleet's history seldom holds its fastest unit.
+    log_prior = -4.5 * np.log1p((pace_scores**2 + exponent_scores**2) / 7)
+
+    def curves(ages_hours: Floats, chosen: Sequence[int] | slice) -> Floats:
+        return rise(ages_hours, log_hours[chosen], log_exponents[chosen], curve.bend)
+
+    # The gain fills the gaps of the grid.
+    gap = root[0, 0] * (_PACE_SCORES[1] - _PACE_SCORES[0]) * curve.exponent
+    each = np.ones(len(paces))
+    return Candidates(
+        curves=curves,
+        log_prior=log_prior - np.log(np.exp(log_prior).sum()),
+        offset=curve.offset + offsets,
+        offset_variance=(root[2, 2] ** 2 + 1e-6) * each,
+        gain=each,
+        gain_variance=((0.6 * gap) ** 2 + 1e-5) * each,
+    )

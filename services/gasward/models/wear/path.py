@@ -1,0 +1,111 @@
+"""A unit's wear so far, in a fixed number of points however long it has run."""
+
+from dataclasses import dataclass, field
+
+MOST_POINTS = 24
+# A block is a jump when it moves by this many usual steps, and by this much of the whole range.
+_JUMP_STEPS = 6.0
+_SMALLEST_JUMP = 0.05
+# Readings further apart than this share of the age are inspections rather than telemetry: each is
+# believed at once, since the next one is too far off to wait for.
+_SPARSE_GAP = 0.04
+_STEPS_REMEMBERED = 30
+_FEWEST_STEPS = 4
+
+
+@dataclass(slots=True)
+class WearPath:
+    """Each point is the mean of `counts` neighbouring blocks; recent points are the finest."""
+
+    ages_hours: list[float] = field(default_factory=list)
+    wear: list[float] = field(default_factory=list)
+    counts: list[int] = field(default_factory=list)
+    latest_age_hours: float = 0.0
+    latest_wear: float = 0.0
+    sparse: bool = True
+    usual_step: float = 0.0
+    steps: int = 0
+    suspect: tuple[float, float] | None = None
+
+    @property
+    def span_hours(self) -> float:
+        return self.latest_age_hours - self.ages_hours[0]
+
+    def add(self, age_hours: float, wear: float) -> None:
+        """Take in a block. One that jumps counts only once the next block bears it out."""
+        if self.ages_hours and age_hours <= self.latest_age_hours:
+            self._repeat_latest(wear)
+            return
+        suspect, self.suspect = self.suspect, None
+        if not self.ages_hours or not self._is_jump(wear):
+            self._accept(age_hours, wear)
+        elif age_hours - self.latest_age_hours > _SPARSE_GAP * age_hours and suspect is None:
+            self._accept_jump(age_hours, wear)
+        elif suspect and (suspect[1] > self.latest_wear) == (wear > self.latest_wear):
+            self._accept_jump(*suspect)
+            self._accept(age_hours, wear)
+        else:
+            self.suspect = (age_hours, wear)
+
+    def _repeat_latest(self, wear: float) -> None:
+        """The hour meter has not moved, so this is one more look at the latest point."""
+        if not self._is_jump(wear):
+            self.counts[-1] += 1
+            self.wear[-1] += (wear - self.wear[-1]) / self.counts[-1]
+
+    def _is_jump(self, wear: float) -> bool:
+        threshold = max(_JUMP_STEPS * self.usual_step, _SMALLEST_JUMP)
+        if self.steps < _FEWEST_STEPS:
+            threshold = max(threshold, 1.0)
+        return abs(wear - self.latest_wear) > threshold
+
+    def _accept_jump(self, age_hours: float, wear: float) -> None:
+        if wear < self.latest_wear:
+            self._forget_above((wear + self.latest_wear) / 2, wear)
+        self._accept(age_hours, wear)
+
+    def _forget_above(self, midway: float, wear: float) -> None:
+        """The signal fell back: a short excursion is cut out, a restoration starts a new path."""
+        kept = len(self.wear)
+        while kept and self.wear[kept - 1] > midway:
+            kept -= 1
+        if kept and self.wear[kept - 1] > wear + 3 * self.usual_step + _SMALLEST_JUMP:
+            kept = 0
+        if kept and self.latest_age_hours - self.ages_hours[kept - 1] > self.span_hours / 4:
+            kept = 0
+        del self.ages_hours[kept:], self.wear[kept:], self.counts[kept:]
+
+    def _accept(self, age_hours: float, wear: float) -> None:
+        if self.ages_hours:
+            step = abs(wear - self.latest_wear)
+            if self.steps >= _FEWEST_STEPS:
+                step = min(step, _JUMP_STEPS * self.usual_step + _SMALLEST_JUMP)
+            self.steps = min(self.steps + 1, _STEPS_REMEMBERED)
+            self.usual_step += (step - self.usual_step) / self.steps
+        self.sparse = age_hours - self.latest_age_hours > _SPARSE_GAP * age_hours
+        self.latest_age_hours, self.latest_wear = age_hours, wear
+        self.ages_hours.append(age_hours)
+        self.wear.append(wear)
+        self.counts.append(1)
+        if len(self.ages_hours) > MOST_POINTS:
+            self._merge(self._closest_pair())
+
+    def _closest_pair(self) -> int:
+        ages, wear, noise = self.ages_hours, self.wear, 3 * self.usual_step
+        beyond = ages[-1] + self.span_hours / 4
+
+        def distance(first: int) -> float:
+            apart = (ages[first + 1] - ages[first]) / (beyond - ages[first])
+            return apart + 2 * max(0.0, abs(wear[first + 1] - wear[first]) - noise)
+
+        last = len(ages) - 2
+        # Far below the usual spacing: in dense telemetry this spares most searches.
+        return last if distance(last) < 0.5 / MOST_POINTS else min(range(last + 1), key=distance)
+
+    def _merge(self, first: int) -> None:
+        count = self.counts.pop(first + 1)
+        self.counts[first] += count
+        share = count / self.counts[first]
+        for means in (self.ages_hours, self.wear):
+            later = means.pop(first + 1)
+            means[first] += share * (later - means[first])
