@@ -1,5 +1,37 @@
-"""Events of section rules."""
+"""The events of a pig's run through a section."""
 
-from gasward.contracts.events.base import BaseEvent
+from typing import Literal
 
-SECTION_EVENTS: tuple[type[BaseEvent], ...] = ()
+from pydantic import Field
+
+from gasward.contracts.events.base import BaseEvent, Name, Remark
+from gasward.contracts.numbers import NonNegative, Positive
+
+PigType = Literal["foam", "cup", "sphere", "inspection"]
+
+
+class PigLaunch(BaseEvent):
+    """A pig entered the section at its inlet."""
+
+    kind: Literal["pig-launch"] = "pig-launch"
+    pig: PigType = Field("cup", description="The run of any but an inspection pig is a cleaning.")
+    note: Remark | None = None
+
+
+class PigMarker(BaseEvent):
+    """The pig passed a marker."""
+
+    kind: Literal["pig-marker"] = "pig-marker"
+    position_km: Positive = Field(description="From the inlet.")
+
+
+class PigReceipt(BaseEvent):
+    """The pig came out. That of a cleaning pig closes the advisory for cleaning."""
+
+    kind: Literal["pig-receipt"] = "pig-receipt"
+    removed_m3: NonNegative | None = Field(None, description="The deposit that it brought out.")
+    work_order: Name | None = None
+    note: Remark | None = None
+
+
+SECTION_EVENTS: tuple[type[BaseEvent], ...] = (PigLaunch, PigMarker, PigReceipt)

@@ -1,0 +1,1 @@
+"""Leak detection by mass balance, and what the pressures say about the place."""

@@ -1,0 +1,1 @@
+"""A pipeline section: its efficiency, how that declines, cleaning and pigs."""
