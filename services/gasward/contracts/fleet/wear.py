@@ -1,25 +1,55 @@
 """Settings of the prognosis."""
 
-from pydantic import Field
+from typing import Self
 
-from gasward.contracts.fleet.base import Settings
+from pydantic import Field, model_validator
+
+from gasward.contracts.fleet.base import SettingError, Settings
 from gasward.contracts.numbers import NonNegative, Number, Positive
 
 
 class Wear(Settings):
-    signal: str
-    nominal: Number | None = None
-    limit: Number
+    """Failure is this signal at this limit. It may rise or fall toward it."""
+
+    signal: str = Field(description="The signal that shows wear.")
+    nominal: Number | None = Field(
+        None, description="Its value on a new unit; by default, the first that a unit reports."
+    )
+    limit: Number = Field(description="The value at which the unit has failed.")
+    exponent: Positive | None = Field(
+        None, description="Fixes wear = rate * age ** exponent. By default the data choose a curve."
+    )
+    rate_error: NonNegative = Field(
+        0.2, le=0.5, description="With `exponent`: the relative error of the wear still to come."
+    )
+
+    @model_validator(mode="after")
+    def _can_be_followed(self) -> Self:
+        if self.nominal == self.limit:
+            raise SettingError(
+                ("limit",), "the limit equals `nominal`. Give the value at which a unit has failed."
+            )
+        if self.exponent is None and "rate_error" in self.model_fields_set:
+            raise SettingError(("rate_error",), "it needs `exponent`. Add that, or remove this.")
+        if self.exponent is not None and self.nominal is None:
+            raise SettingError(("exponent",), "it needs `nominal`, the value on a new unit.")
+        return self
 
 
 class Life(Settings):
-    shape: Positive
-    scale_hours: Positive
+    """A Weibull law of the running hours from renewal to failure."""
+
+    shape: Positive = Field(ge=0.05, description="Above 1, the risk of failure grows with age.")
+    scale_hours: Positive = Field(description="The age by which 63 % of units have failed.")
 
 
 class WearSettings(Settings):
     wear: Wear | None = None
     regime: tuple[str, ...] = Field((), description="Signals of the duty, not of the health.")
-    horizon_hours: Positive | None = None
-    life: Life | None = None
-    observed_from_hours: NonNegative | None = None
+    horizon_hours: Positive | None = Field(
+        None, description="A prognosis describes the remaining life up to this, and no further."
+    )
+    life: Life | None = Field(None, description="Takes precedence over a fitted life law.")
+    observed_from_hours: NonNegative | None = Field(
+        None, description="For `fit`: the hour meter from which failures are on record."
+    )

@@ -1,11 +1,5 @@
 """The model file that `fit` writes for each unit type."""
 
-from pydantic import BaseModel
+from gasward.contracts.learned.model import MODEL_FORMAT, ModelFile
 
-from gasward.contracts.fleet.wear import Life
-
-
-class ModelFile(BaseModel):
-    format: int = 1
-    life: Life | None = None
-    recurrence: Life | None = None
+__all__ = ["MODEL_FORMAT", "ModelFile"]

@@ -14,6 +14,7 @@ from gasward.models.wear.path import WearPath
 
 # A distribution is kept as its quantiles at these normal scores.
 SCORES = (-4.5, -3.5, -3.0, -2.5, -2.0, -1.645, -1.2, -0.6, 0.0, 0.6, 1.2, 1.645, 2.0, 2.5, 3.0)
+MEDIAN = SCORES.index(0.0)
 _SHARES = tuple(float(ndtr(score)) for score in SCORES)
 _COARSE_LOG_AGES = np.linspace(math.log(1e-5), math.log(300), 20)
 _FINE_LOG_STEPS = 0.09 * np.sinh(np.linspace(-5.2, 4.6, 34))
@@ -64,7 +65,7 @@ class CrossingLife:
 
     def widened(self, factor: float) -> "CrossingLife":
         """The same median, with every quantile's ratio to it raised to this power."""
-        median = self.hours[SCORES.index(0.0)]
+        median = self.hours[MEDIAN]
         if median <= 0:
             return self
         return CrossingLife([median * (hours / median) ** factor for hours in self.hours])

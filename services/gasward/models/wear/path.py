@@ -25,6 +25,8 @@ class WearPath:
     sparse: bool = True
     usual_step: float = 0.0
     steps: int = 0
+    # How far blocks lie from the points that they join; a daily cycle shows here, not in steps.
+    scatter: float = 0.0
     suspect: tuple[float, float] | None = None
 
     @property
@@ -91,7 +93,7 @@ class WearPath:
             self._merge(self._closest_pair())
 
     def _closest_pair(self) -> int:
-        ages, wear, noise = self.ages_hours, self.wear, 3 * self.usual_step
+        ages, wear, noise = self.ages_hours, self.wear, 3 * max(self.usual_step, self.scatter)
         beyond = ages[-1] + self.span_hours / 4
 
         def distance(first: int) -> float:
@@ -105,6 +107,9 @@ class WearPath:
     def _merge(self, first: int) -> None:
         count = self.counts.pop(first + 1)
         self.counts[first] += count
+        if count == 1:
+            apart = abs(self.wear[first + 1] - self.wear[first])
+            self.scatter += (apart - self.scatter) / _STEPS_REMEMBERED
         share = count / self.counts[first]
         for means in (self.ages_hours, self.wear):
             later = means.pop(first + 1)

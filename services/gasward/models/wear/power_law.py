@@ -39,7 +39,11 @@ class PowerLawLife:
         return self._hours_at(-float(ndtri(probability)))
 
     def mean_hours(self, horizon_hours: float | None = None) -> float:
-        return CrossingLife([self._hours_at(-score) for score in SCORES]).mean_hours(horizon_hours)
+        return CrossingLife(self.tabulated()).mean_hours(horizon_hours)
+
+    def tabulated(self) -> list[float]:
+        longest = 1000 * self._hours_at(0.0)
+        return [min(self._hours_at(-score), longest) for score in SCORES]
 
     def _hours_at(self, rate_score: float) -> float:
         pace = 1 + self.rate_error * rate_score

@@ -63,9 +63,11 @@ _LOG_PRIOR -= np.log(np.exp(_LOG_PRIOR).sum())
 
 @dataclass(frozen=True, slots=True)
 class Trend:
-    """`wearing` is the probability that the signal is moving toward its limit at all."""
+    """`wearing` is the probability that the signal is moving toward its limit at all, and
+    `risen` is the wear that it has gained since renewal."""
 
     wearing: float
+    risen: float
     forecast: Forecast
 
 
@@ -85,12 +87,15 @@ def weigh_own_trend(path: WearPath, whitened: Whitened) -> Weighed:
         shaped: Floats = risen * heights[chosen, None]
         return shaped
 
+    # Wear is no likelier to set in while we watch than at any other age.
+    watched = np.where(_FROM_FIRST, min(max(span / last, 1e-4), 1.0), 1.0)
     each = np.ones(len(_PRIOR))
     candidates = Candidates(
-        curves, np.log(_PRIOR), 0 * each, _OFFSET_SPREAD**2, 0.3 * each, 0.4**2 * each
+        curves, np.log(_PRIOR * watched), 0 * each, _OFFSET_SPREAD**2, 0.3 * each, 0.4**2 * each
     )
     walk_per_hour = _WALK**2 / min(last, 2 * span)
-    return weigh(whitened, candidates, Disturbances(_NOISE**2, walk_per_hour, _LOG_PRIOR))
+    noise = np.maximum(_NOISE, path.scatter) ** 2
+    return weigh(whitened, candidates, Disturbances(noise, walk_per_hour, _LOG_PRIOR))
 
 
 def rising_shares(weighed: Weighed, shares: Floats) -> Floats:
@@ -106,4 +111,5 @@ def own_trend(path: WearPath) -> Trend:
     rising = rising_shares(weighed, shares)
     wearing = float(rising.sum())
     shares = rising / wearing if wearing > 0.5 else shares
-    return Trend(wearing, forecast(path, [Outlook(weighed, shares, RATE_ERROR)]))
+    risen = float(shares @ weighed.gain)
+    return Trend(wearing, risen, forecast(path, [Outlook(weighed, shares, RATE_ERROR)]))

@@ -1,0 +1,163 @@
+"""Remaining life from the one signal whose limit is failure."""
+
+from functools import lru_cache
+from hashlib import blake2b
+from typing import Self
+
+import msgspec
+
+from gasward.contracts.fleet.wear import Wear
+from gasward.contracts.learned import ModelFile
+from gasward.contracts.learned.wear import WearModel
+from gasward.models.remaining import NoLifeLeft
+from gasward.models.wear.crossing import MEDIAN, CrossingLife
+from gasward.models.wear.path import WearPath
+from gasward.rules.base import Rule
+from gasward.rules.facts import Block, Happening, Setup, Unit
+from gasward.rules.findings import Assessment, Basis
+from gasward.rules.prognosis.wear_estimates import (
+    SLIGHT_WEAR,
+    Estimate,
+    Estimator,
+    KnownExponent,
+    OnFleetCurve,
+    OwnTrend,
+)
+
+# An estimate counts down until this share of the record or of the life left has passed, or until
+# the wear has moved by this share of its range. That keeps dense telemetry cheap.
+_REFIT_AFTER = 0.04
+_REFIT_ON_WEAR = 0.02
+_RECENT_BLOCKS = 4
+# Wear far outside its range is a bad value; bounding it keeps the arithmetic sound.
+_WILDEST_WEAR = 20.0
+
+_on_fleet_curve = lru_cache(maxsize=256)(OnFleetCurve)
+
+
+class WearMemory(msgspec.Struct):
+    """The path owes nothing to a model, so it outlives a change of model."""
+
+    path: WearPath = msgspec.field(default_factory=WearPath)
+    nominal: float | None = None
+    recent_wear: float = 0.0
+    estimate: Estimate | None = None
+    estimated_by: str = ""
+
+
+class WearRule(Rule[WearMemory]):
+    name = "wear"
+
+    def __init__(self, wear: Wear, model: ModelFile | None) -> None:
+        self._signal, self._limit, self._nominal = wear.signal, wear.limit, wear.nominal
+        self._range = None if wear.nominal is None else wear.limit - wear.nominal
+        self._estimator: Estimator = OwnTrend()
+        curve = _curve_for(wear, model)
+        if wear.exponent is not None:
+            self._estimator = KnownExponent(wear.exponent, wear.rate_error)
+        elif curve is not None:
+            self._nominal = curve.nominal if wear.nominal is None else wear.nominal
+            self._range = curve.limit - curve.nominal
+            self._estimator = _on_fleet_curve(curve, (wear.limit - self._nominal) / self._range)
+        # Cross-validation found that this signal foretells failures worse than age does.
+        self._outdone = bool(model and model.method == "age" and "wear-curve" in model.scores)
+        self._version = blake2b(repr((wear, curve)).encode(), digest_size=6).hexdigest()
+        self.block_signals = frozenset([wear.signal])
+        self.memory_basis = repr((wear.signal, self._nominal, self._range or wear.limit))
+
+    @classmethod
+    def for_unit(cls, setup: Setup) -> Self | None:
+        return None if setup.settings.wear is None else cls(setup.settings.wear, setup.model)
+
+    def fresh(self) -> WearMemory:
+        return WearMemory(nominal=self._nominal)
+
+    def on_event(self, unit: Unit, memory: WearMemory, happening: Happening) -> None:
+        if happening.renews:
+            memory.path, memory.estimate, memory.nominal = WearPath(), None, self._nominal
+
+    def on_block(self, unit: Unit, memory: WearMemory, block: Block) -> None:
+        value = block.means.get(self._signal)
+        if value is None or (memory.nominal is None and value == self._limit):
+            return
+        if memory.nominal is None:
+            memory.nominal = value
+        wear = (value - memory.nominal) / self._range_from(memory.nominal)
+        path = memory.path
+        if block.age_hours < path.latest_age_hours / 2:
+            # The age was put right, as when `renewed_at_hours` is corrected.
+            path, memory.estimate = WearPath(), None
+            memory.path = path
+        path.add(block.age_hours, min(max(wear, -_WILDEST_WEAR), _WILDEST_WEAR))
+        memory.recent_wear += (path.latest_wear - memory.recent_wear) / _RECENT_BLOCKS
+        if memory.estimated_by != self._version or self._is_stale(memory):
+            memory.estimate, memory.estimated_by = self._estimate(memory), self._version
+            memory.recent_wear = memory.estimate.wear
+
+    def assess(self, unit: Unit, memory: WearMemory, assessment: Assessment) -> None:
+        if memory.estimate is None or memory.nominal is None:
+            assessment.explain(f"No reading of {self._signal} in this life yet.")
+            return
+        current = memory.estimated_by == self._version
+        estimate = memory.estimate if current else self._estimate(memory)
+        signal_range = self._range_from(memory.nominal)
+        level = memory.nominal + estimate.wear * signal_range
+        assessment.details["wear"] = {
+            "signal": self._signal,
+            "level": float(f"{level:.5g}"),
+            "limit": self._limit,
+            "change_per_hour": float(f"{estimate.wear_per_hour * signal_range:.3g}"),
+        }
+        if estimate.at_limit:
+            reached = f"{self._signal} has reached its limit of {self._limit:g}."
+            assessment.offer(
+                NoLifeLeft(), Basis.LEARNED, "wear-limit", drivers=[self._signal], caveat=reached
+            )
+        elif not estimate.hours:
+            assessment.explain(f"{self._signal} shows no trend toward its limit so far.")
+        elif not self._outdone:
+            life = CrossingLife(estimate.hours, max(unit.age_hours - estimate.age_hours, 0.0))
+            assessment.offer(
+                life,
+                self._estimator.basis,
+                self._estimator.method,
+                drivers=[self._signal],
+                unlike_history=estimate.unlike_history,
+                caveat=self._caveat(estimate, life),
+            )
+
+    def _range_from(self, nominal: float) -> float:
+        return self._range or self._limit - nominal
+
+    def _estimate(self, memory: WearMemory) -> Estimate:
+        had_trend = memory.estimate is not None and bool(memory.estimate.hours)
+        return self._estimator.estimate(memory.path, had_trend)
+
+    def _is_stale(self, memory: WearMemory) -> bool:
+        path, estimate = memory.path, memory.estimate
+        if estimate is None or path.sparse:
+            return True
+        moved = abs(memory.recent_wear - estimate.wear) > _REFIT_ON_WEAR + path.usual_step
+        left = estimate.hours[MEDIAN] if estimate.hours else path.span_hours
+        if estimate.at_limit and path.latest_wear >= estimate.wear - _REFIT_ON_WEAR:
+            left = path.span_hours
+        elapsed = path.latest_age_hours - estimate.age_hours
+        return moved or elapsed > _REFIT_AFTER * min(path.span_hours, left)
+
+    def _caveat(self, estimate: Estimate, life: CrossingLife) -> str | None:
+        if life.elapsed_hours > estimate.hours[MEDIAN]:
+            return f"{self._signal} was last read {life.elapsed_hours:,.0f} h ago; read it again."
+        if estimate.unlike_history:
+            return f"{self._signal} does not follow the curve that the fleet's history showed."
+        if estimate.wear < SLIGHT_WEAR and self._estimator.basis is Basis.TREND:
+            return "Wear is still slight, so the trend is uncertain."
+        return None
+
+
+def _curve_for(wear: Wear, model: ModelFile | None) -> WearModel | None:
+    """The learned curve, if it is of this signal and runs toward this limit."""
+    curve = model.wear if model else None
+    if curve is None or curve.signal != wear.signal:
+        return None
+    nominal = curve.nominal if wear.nominal is None else wear.nominal
+    return curve if (wear.limit - nominal) * (curve.limit - curve.nominal) > 0 else None
