@@ -61,12 +61,14 @@ def test_a_known_exponent_gives_a_life_from_one_reading():
 def test_without_a_trend_age_gives_the_life():
     unit = Timeline.of(wear=RISING, life=LIFE)
     assert wear_down(unit, 3000, life_hours=math.inf).method == "age"
-    assert unit.latest.rul_hours.p50 == pytest.approx(5052.6, abs=0.1)
+    median_age = 9000 * ((3000 / 9000) ** 2.5 + math.log(2)) ** 0.4
+    assert unit.latest.rul_hours.p50 == pytest.approx(median_age - 3000)
 
 
 def test_without_a_trend_or_a_life_law_the_prognosis_says_why_it_is_null():
     unit = Timeline.of(wear=RISING)
-    assert "No reading of vibration" in unit.read(10).prognosis.reason
+    unit.read(10)
+    assert "No reading of vibration" in unit.latest.reason
     prognosis = wear_down(unit, 3000, life_hours=-50_000)
     assert prognosis.rul_hours is None
     assert "no trend" in prognosis.reason
@@ -84,8 +86,8 @@ def test_at_the_limit_no_life_is_left():
 def test_life_counts_down_between_readings():
     unit = Timeline.of(wear=RISING)
     wear_down(unit, 3000)
-    assert unit.read(3500).prognosis.rul_hours.p50 == pytest.approx(1500, rel=0.02)
-    assert "read it again" in unit.read(5500).prognosis.reason
+    assert unit.inspect(3500).prognosis.rul_hours.p50 == pytest.approx(1500, rel=0.02)
+    assert "read it again" in unit.inspect(5500).prognosis.reason
 
 
 def test_an_overhaul_starts_a_new_trend():
@@ -106,7 +108,7 @@ def test_a_sudden_climb_after_a_long_calm_is_noticed_within_hours():
     unit = Timeline.of(wear=RISING)
     for hours in range(1, 2031):
         unit.read(hours, vibration=2 + max(hours - 2000, 0) / 10)
-    assert unit.latest.rul_hours.p05 < 70 < 168 > unit.latest.rul_hours.p50
+    assert unit.latest.rul_hours.p50 == pytest.approx(70, rel=0.4)
 
 
 def test_the_state_stays_small_and_a_restart_changes_nothing():

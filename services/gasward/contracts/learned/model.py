@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from gasward.contracts.fleet.wear import Life
 from gasward.contracts.instants import Instant
+from gasward.contracts.learned.section import SectionModel
 from gasward.contracts.learned.wear import WearModel
 from gasward.contracts.numbers import Count, NonNegative, Positive
 
@@ -80,6 +81,7 @@ class ModelFile(BaseModel):
         None, description="What long-run E cost on the history, at the costs of the fleet file."
     )
     wear: WearModel | None = None
+    section: SectionModel | None = None
 
     @field_validator("format")
     @classmethod
