@@ -1,0 +1,1 @@
+"""Remaining life from many signals, learned from a fleet's own histories."""

@@ -1,0 +1,116 @@
+"""Fits the many-signal model of one unit type, and puts it in its stored form."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from gasward.contracts.learned.health import HealthModel, RegimeModel
+from gasward.models.health import fit
+from gasward.models.health.binning import NotLearnable
+from gasward.models.health.model import Prognoser
+from gasward.models.health.regime import Regime
+from gasward.models.history import LifeHistory
+from gasward.models.remaining import RemainingLife
+
+STEPS = fit.STEPS
+
+
+@dataclass(frozen=True, slots=True)
+class HealthFit:
+    """`reason` says what was chosen, or why there is no model."""
+
+    model: HealthModel | None
+    reason: str
+    learned: fit.Learned | None = None
+
+    def held_out(self, life: int, blocks: Sequence[int]) -> list[RemainingLife]:
+        """The forecast just after each of these blocks, by a model that never saw the unit."""
+        return [] if self.learned is None else [*self.learned.held_out(life, blocks)]
+
+
+def fit_health(
+    lives: Sequence[LifeHistory],
+    *,
+    regime: Sequence[str],
+    horizon_hours: float | None,
+    on_step: Callable[[], None] = lambda: None,
+) -> HealthFit:
+    """Calls `on_step` exactly STEPS times, whether or not a model comes of it."""
+    steps_left = STEPS
+
+    def step() -> None:
+        nonlocal steps_left
+        steps_left -= 1
+        on_step()
+
+    try:
+        learned = fit.learn(lives, duty=regime, horizon_hours=horizon_hours, on_step=step)
+    except NotLearnable as refusal:
+        for _ in range(steps_left):
+            on_step()
+        return HealthFit(None, str(refusal))
+    checked = learned.validation
+    if not checked.beats_age_alone:
+        return HealthFit(
+            None,
+            "on units left out of the fit, the signals foretold failure no better than age alone "
+            f"(an error of {checked.error_hours:,.4g} h against "
+            f"{checked.age_alone_error_hours:,.4g} h)",
+        )
+    return HealthFit(_record(learned), _describe(learned.prognoser), learned)
+
+
+def regime_record(regime: Regime) -> RegimeModel:
+    return RegimeModel(**_plain(regime))
+
+
+def _record(learned: fit.Learned) -> HealthModel:
+    prognoser, wear = learned.prognoser, learned.prognoser.wear
+    modes = [
+        {**_plain(mode), "name": name}
+        for name, mode in zip(prognoser.mode_names, wear.modes, strict=True)
+    ]
+    return HealthModel.model_validate(
+        {
+            "signals": prognoser.signals,
+            "regime": regime_record(prognoser.regime),
+            "screen": _plain(prognoser.screen),
+            "projection": _plain(wear.tracker.projection),
+            "curve": wear.tracker.curve.family,
+            "shapes": wear.tracker.curve.shapes.tolist(),
+            "wander_per_hour": wear.tracker.wander_per_hour,
+            "modes": modes,
+            "grid": _plain(wear.grid),
+            "age_law": _plain(prognoser.age_law),
+            "block_gap_hours": prognoser.block_gap_hours,
+            "widening": prognoser.width,
+            "fleet_covariance": prognoser.cloud.covariance.tolist(),
+            "strangeness_bound": prognoser.strangeness_bound,
+            "misfit_bound": prognoser.misfit_bound,
+            "validation": _plain(learned.validation),
+        }
+    )
+
+
+def _plain(part: Any) -> dict[str, Any]:
+    """A dataclass's fields, with lists for its arrays."""
+    values = {field.name: getattr(part, field.name) for field in fields(part)}
+    return {name: v.tolist() if isinstance(v, np.ndarray) else v for name, v in values.items()}
+
+
+def _describe(prognoser: Prognoser) -> str:
+    tracker, regime = prognoser.wear.tracker, prognoser.regime
+    chosen = (
+        f"{tracker.curve.family} wear in {_counted(int(tracker.projection.used.sum()), 'signal')}, "
+        f"with {_counted(len(prognoser.wear.modes), 'fault mode')}"
+    )
+    if len(regime.points) > 1:
+        return f"{chosen}, corrected for {len(regime.points)} operating points"
+    duty = ", ".join(prognoser.signals[column] for column in regime.duty_columns)
+    return f"{chosen}, corrected for {duty}" if duty else chosen
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count} {thing}{'' if count == 1 else 's'}"
