@@ -1,0 +1,189 @@
+"""Strategy E: overhaul when the risk of failing soon is more than pays at the unit's age."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
+from typing import Self
+
+import msgspec
+
+from gasward.contracts.events import Inspection
+from gasward.models.boundary import Boundary
+from gasward.models.chain import Chain
+from gasward.models.remaining import RemainingLife
+from gasward.models.state_life import StateLife, life_table
+from gasward.rules.base import Rule
+from gasward.rules.facts import NEVER, Block, Happening, Setup, Unit
+from gasward.rules.findings import Assessment, Basis, Need, Standing
+from gasward.rules.strategies.inputs import boundary_of
+from gasward.rules.strategies.policy import Policy, policy_for
+from gasward.rules.strategies.priority import PREVENTIVE, RESTORATION
+from gasward.rules.strategies.wording import hours_text, overhaul_by, percents_apart, rounded
+
+# A unit is clear of the boundary when, looking this much further ahead, it still has only this
+# share of the tolerable risk. Between clear and over, an advisory is neither opened nor withdrawn.
+_CLEAR_REACH, _CLEAR_SHARE = 2.0, 0.5
+# A forecast that leaps from clear to over must stay there this long, or half a check interval.
+_CONFIRMING_BLOCKS = 3
+# A new model needs some blocks before it forecasts. No forecast for longer means no wear in sight.
+_SETTLING_BLOCKS = 48
+
+_boundary_of = lru_cache(maxsize=4096)(boundary_of)
+_risks_within = lru_cache(maxsize=4096)(Chain.risks_within)
+
+
+class Approach(msgspec.Struct):
+    """Running hours at which each was last so."""
+
+    inspected_hours: float = NEVER
+    clear_hours: float = NEVER
+    near_hours: float = NEVER
+    blocks_since_clear: int = _CONFIRMING_BLOCKS
+    blocks_without_forecast: int = 0
+
+
+class BoundaryRule(Rule[Approach]):
+    name = "strategy-e"
+
+    def __init__(self, policy: Policy) -> None:
+        inputs = policy.inputs
+        self._boundary = _boundary_of(inputs)
+        self._variant = inputs.strategy.variant
+        self._check_hours, self._lead_hours = inputs.check_hours, inputs.strategy.lead_hours
+        self._ahead_hours = self._check_hours + self._lead_hours
+        self._chain = inputs.checks.chain if inputs.checks else None
+        self._state_risks = _risks_within(self._chain, self._ahead_hours) if self._chain else ()
+
+    @classmethod
+    def for_unit(cls, setup: Setup) -> Self | None:
+        policy = policy_for(setup)
+        return cls(policy) if policy and policy.name == "E" and not policy.idle else None
+
+    def fresh(self) -> Approach:
+        return Approach()
+
+    def on_block(self, unit: Unit, memory: Approach, block: Block) -> None:
+        memory.blocks_since_clear += 1
+        memory.blocks_without_forecast += 1
+
+    def on_event(self, unit: Unit, memory: Approach, happening: Happening) -> None:
+        if happening.renews:
+            memory.clear_hours = memory.near_hours = NEVER
+        elif isinstance(happening.event, Inspection):
+            memory.inspected_hours = max(memory.inspected_hours, happening.hours)
+
+    def on_assessment(self, unit: Unit, memory: Approach, assessment: Assessment) -> None:
+        life = assessment.life
+        if life is not None:
+            memory.blocks_without_forecast = 0
+        if life is None or self._rests_on_states(assessment) or self._is_clear(unit, life):
+            memory.clear_hours, memory.blocks_since_clear = unit.hours, 0
+        else:
+            memory.near_hours = unit.hours
+
+    def needs(
+        self, unit: Unit, memory: Approach, assessment: Assessment
+    ) -> Iterable[Need | Standing]:
+        life = assessment.life
+        settling = life is None and memory.blocks_without_forecast < _SETTLING_BLOCKS
+        if settling or unit.failed_since_s is not None:
+            yield Standing("overhaul")
+            return
+        if life is None:
+            need = None
+        elif self._rests_on_states(assessment):
+            need = self._need_by_state(unit, memory, assessment.state or 0)
+        else:
+            need = self._need_by_prognosis(unit, memory, assessment, life)
+        if need is not None:
+            yield need
+        elif unit.hours - memory.near_hours < self._check_hours:
+            yield Standing("overhaul")
+
+    def _rests_on_states(self, assessment: Assessment) -> bool:
+        return self._chain is not None and assessment.basis <= Basis.STATE
+
+    def _is_clear(self, unit: Unit, life: RemainingLife) -> bool:
+        boundary = self._boundary_for(unit, life)
+        tolerable = min(1.0, boundary.tolerable_risk(unit.age_hours, self._ahead_hours))
+        return life.risk_within(_CLEAR_REACH * self._ahead_hours) < _CLEAR_SHARE * tolerable
+
+    def _boundary_for(self, unit: Unit, life: RemainingLife) -> Boundary:
+        boundary = self._boundary
+        if self._variant == "standard" or boundary.long_run_cost_per_hour is not None:
+            return boundary
+        # With no history and no life law, the unit's own expected life stands for the mean life.
+        life_hours = max(unit.age_hours + life.mean_hours(), self._ahead_hours)
+        return replace(boundary, long_run_cost_per_hour=boundary.planned_cost / life_hours)
+
+    def _need_by_state(self, unit: Unit, memory: Approach, state: int) -> Need | None:
+        # A state is a finding of a check, so the boundary moves at checks and not between them.
+        whole_checks = math.floor(unit.age_hours / self._check_hours + 1e-6)
+        inspected_age = min(memory.inspected_hours - unit.renewed_hours, unit.age_hours)
+        age_hours = max(whole_checks * self._check_hours, inspected_age)
+        risk = self._state_risks[state]
+        if self._chain is None or risk <= self._boundary.tolerable_risk(
+            age_hours, self._ahead_hours
+        ):
+            return None
+        life = StateLife(life_table(self._chain, state))
+        need = self._need(unit, self._boundary, life, risk, age_hours, f"in state {state} ")
+        need.level = need.evidence["state"] = state
+        return need
+
+    def _need_by_prognosis(
+        self, unit: Unit, memory: Approach, assessment: Assessment, life: RemainingLife
+    ) -> Need | None:
+        confirmed = (
+            memory.blocks_since_clear >= _CONFIRMING_BLOCKS
+            or unit.hours - memory.clear_hours >= self._check_hours / 2
+            or assessment.basis in (Basis.AGE, Basis.CERTAIN)
+        )
+        if not confirmed:
+            return None
+        boundary, risk = self._boundary_for(unit, life), life.risk_within(self._ahead_hours)
+        # Dear overhauls put a young unit's boundary above 1, which even certain failure must pass.
+        if risk <= min(boundary.tolerable_risk(unit.age_hours, self._ahead_hours), 1 - 1e-9):
+            return None
+        need = self._need(unit, boundary, life, risk, unit.age_hours, "")
+        need.evidence["method"] = assessment.method
+        if assessment.basis is Basis.AGE:
+            need.priority = PREVENTIVE
+        if assessment.drivers:
+            need.reason += f" The forecast is driven by {', '.join(assessment.drivers)}."
+        return need
+
+    def _need(
+        self,
+        unit: Unit,
+        boundary: Boundary,
+        life: RemainingLife,
+        risk: float,
+        age_hours: float,
+        circumstance: str,
+    ) -> Need:
+        tolerable = min(1.0, boundary.tolerable_risk(age_hours, self._ahead_hours))
+        due_s = unit.time_after(boundary.hours_to_crossing(life, age_hours, self._lead_hours))
+        risk_text, tolerable_text = percents_apart(risk, tolerable)
+        when = f"at {hours_text(age_hours)} of age"
+        reason = (
+            f"{overhaul_by(unit, due_s)}: {circumstance}its risk of failing within "
+            f"{hours_text(self._ahead_hours)} is {risk_text}, "
+            f"{'above' if risk > tolerable else 'at'} the {tolerable_text} that pays "
+            f"{when if self._variant == 'standard' else 'in the long run'}."
+        )
+        evidence: dict[str, object] = {
+            "risk": rounded(risk),
+            "tolerable_risk": rounded(tolerable),
+            "within_hours": self._ahead_hours,
+            "age_hours": rounded(unit.age_hours),
+            "planned_cost": boundary.planned_cost,
+            "failure_cost": rounded(boundary.failure_cost),
+            "variant": self._variant,
+        }
+        if boundary.long_run_cost_per_hour is not None:
+            evidence["long_run_cost_per_hour"] = rounded(boundary.long_run_cost_per_hour)
+        # A declined advisory returns at each tenfold of the tolerable risk, and at even odds.
+        level = int(math.log10(max(1.0, risk / max(tolerable, 1e-12)))) + (risk >= 0.5)
+        return Need("overhaul", self.name, "overhaul", RESTORATION, due_s, reason, evidence, level)

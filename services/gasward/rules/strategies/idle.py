@@ -1,0 +1,28 @@
+"""A strategy that can never advise says so in the prognosis, so that silence is not trusted."""
+
+from typing import Self
+
+from gasward.rules.base import NoMemory, Rule
+from gasward.rules.facts import Setup, Unit
+from gasward.rules.findings import Assessment
+from gasward.rules.strategies.policy import policy_for
+
+
+class IdleStrategyRule(Rule[NoMemory]):
+    name = "idle-strategy"
+
+    def __init__(self, sentence: str) -> None:
+        self._sentence = sentence
+
+    @classmethod
+    def for_unit(cls, setup: Setup) -> Self | None:
+        policy = policy_for(setup)
+        if policy is None or policy.idle is None:
+            return None
+        return cls(f"Strategy {policy.name} advises no overhaul: {policy.idle}.")
+
+    def fresh(self) -> NoMemory:
+        return NoMemory()
+
+    def assess(self, unit: Unit, memory: NoMemory, assessment: Assessment) -> None:
+        assessment.reason = " ".join(filter(None, (assessment.reason, self._sentence)))

@@ -1,0 +1,116 @@
+"""What the strategies are solved from: the fleet file's settings, completed by the model file."""
+
+from dataclasses import dataclass
+
+from gasward.contracts.fleet import UnitSettings
+from gasward.contracts.fleet.costs import EventAmounts
+from gasward.contracts.fleet.delay_time import DelayTime
+from gasward.contracts.fleet.states import FAILED
+from gasward.contracts.fleet.strategy import Strategy
+from gasward.contracts.learned import ModelFile
+from gasward.models.boundary import Boundary, best_long_run_cost_per_hour, mean_failure_cost
+from gasward.models.chain import Chain, learned_stay_hours
+from gasward.models.checks import Checks
+from gasward.models.cycle import PerEvent
+from gasward.models.delay_search import Grid, Item, default_grid
+from gasward.models.weibull import Weibull
+
+DEFAULT_CHECK_HOURS = 168.0
+
+
+@dataclass(frozen=True, slots=True)
+class Inputs:
+    """Hashable, so that units which differ in nothing here share one solution."""
+
+    strategy: Strategy
+    costs: PerEvent
+    downtime_hours: PerEvent | None
+    required_availability: float
+    life: Weibull | None
+    # The law of failures whose repair leaves the age as it was.
+    recurrence: Weibull | None
+    checks: Checks | None
+    delay: tuple[Item, Grid] | None
+    long_run_cost_per_hour: float | None
+
+    @property
+    def check_hours(self) -> float:
+        return self.strategy.check_hours or DEFAULT_CHECK_HOURS
+
+
+def inputs_of(settings: UnitSettings, model: ModelFile | None) -> Inputs:
+    strategy = settings.strategy or Strategy(name="F")
+    life = settings.life or (model.life if model else None)
+    recurrence = settings.life or (model.recurrence if model else None) or life
+    checks, delay = None, None
+    if chain := chain_of(settings, model):
+        checks = Checks(
+            chain,
+            (*(state.loss_per_hour for state in settings.states), settings.costs.failed_per_hour),
+            strategy.check_hours or DEFAULT_CHECK_HOURS,
+            strategy.self_revealing,
+            strategy.lead_hours,
+        )
+    if settings.delay_time is not None:
+        delay = delay_problem(settings.delay_time, settings.costs, settings.downtime)
+    return Inputs(
+        strategy=strategy,
+        costs=_per_event(settings.costs),
+        downtime_hours=_per_event(settings.downtime) if settings.downtime else None,
+        required_availability=settings.required_availability or 0.0,
+        life=Weibull(life.shape, life.scale_hours) if life else None,
+        recurrence=Weibull(recurrence.shape, recurrence.scale_hours) if recurrence else None,
+        checks=checks,
+        delay=delay,
+        long_run_cost_per_hour=strategy.long_run_cost_per_hour
+        or (model.long_run_cost_per_hour if model else None),
+    )
+
+
+def chain_of(settings: UnitSettings, model: ModelFile | None) -> Chain | None:
+    """None until every state has a mean stay, configured or learned."""
+    history = {stay.name: stay for stay in model.stays or ()} if model else {}
+    stays = []
+    for state in settings.states:
+        seen = history.get(state.name)
+        if state.stay_hours is not None:
+            observed = (seen.hours, seen.exits) if seen else (0.0, 0.0)
+            stays.append(learned_stay_hours(state.stay_hours, *observed))
+        elif seen is not None and seen.hours > 0 and seen.exits >= 0.5:
+            stays.append(seen.hours / seen.exits)
+        else:
+            return None
+    numbers = {FAILED: len(stays), **{state.name: n for n, state in enumerate(settings.states)}}
+    jumps = [{numbers[to]: share for to, share in s.jumps.items()} for s in settings.states]
+    return Chain.of(stays, jumps) if stays else None
+
+
+def boundary_of(inputs: Inputs) -> Boundary:
+    """The long-run variant has no cost to weigh against where nothing tells the mean life."""
+    costs, long_run = inputs.costs, None
+    if inputs.strategy.variant == "long-run":
+        long_run = inputs.long_run_cost_per_hour
+        if long_run is None and inputs.checks is not None:
+            long_run = best_long_run_cost_per_hour(inputs.checks, costs)
+        if long_run is None and inputs.life is not None:
+            long_run = costs.planned / inputs.life.mean_hours()
+    failure_cost = mean_failure_cost(costs, inputs.strategy.self_revealing)
+    return Boundary(costs.planned, failure_cost, inputs.check_hours, long_run)
+
+
+def delay_problem(
+    settings: DelayTime, costs: EventAmounts, downtime: EventAmounts | None
+) -> tuple[Item, Grid]:
+    defect = Weibull(settings.defect.shape, settings.defect.scale_hours)
+    delay = Weibull(settings.delay.shape, settings.delay.scale_hours) if settings.delay else None
+    downtime_hours = _per_event(downtime) if downtime else PerEvent()
+    usual = default_grid(defect)
+    grid = Grid(
+        tuple(sorted(settings.inspection_hours)) or usual.inspection_hours,
+        tuple(sorted(settings.age_hours)) or usual.age_hours,
+    )
+    return Item(defect, delay, _per_event(costs), downtime_hours, settings.warning_hours), grid
+
+
+def _per_event(amounts: EventAmounts) -> PerEvent:
+    return PerEvent(**amounts.with_defaults())
