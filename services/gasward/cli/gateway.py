@@ -1,0 +1,155 @@
+"""`gasward gateway`."""
+
+import logging
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from gasward.cli.broker_options import broker_options, run_against_broker
+from gasward.cli.exits import WrongSetup
+from gasward.cli.log_options import log_options
+from gasward.cli.setup_options import fleet_option, open_fleet
+from gasward.gateway.web.tokens import Token, is_loopback
+
+if TYPE_CHECKING:
+    from gasward.broker.connection import Connection
+    from gasward.gateway.cmms.receiver import Receiver
+    from gasward.gateway.target import Target
+
+log = logging.getLogger("gasward.gateway")
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+# These have no options, so that they never show in a list of processes.
+SECRET_VARIABLE = "GASWARD_WEBHOOK_SECRET"
+AUTHORIZATION_VARIABLE = "GASWARD_WEBHOOK_AUTHORIZATION"
+
+
+@click.command()
+@fleet_option
+@click.option("--host", default="127.0.0.1", show_default=True, help="Beyond loopback: set tokens.")
+@click.option("--port", type=click.IntRange(0, 65535), default=8080, show_default=True)
+@click.option(
+    "--token",
+    multiple=True,
+    metavar="NAME:RIGHTS:SECRET",
+    help="RIGHTS is read, act or read+act. Better set as GASWARD_TOKEN, with spaces between.",
+)
+@click.option("--token-file", type=_FILE, help="Tokens, one a line.")
+@click.option("--alertmanager", multiple=True, metavar="URL", help="Repeat it for each replica.")
+@click.option("--webhook", multiple=True, metavar="URL", help="Is sent each advisory. Repeatable.")
+@click.option("--webhook-map", type=_FILE, help="Maps the body to a CMMS's own fields (YAML).")
+@click.option(
+    "--history-days",
+    type=click.IntRange(0),
+    default=30,
+    show_default=True,
+    help="In a load of history, what closed this long before is not sent. 0 holds nothing back.",
+)
+@click.option(
+    "--stale-seconds",
+    type=click.IntRange(0),
+    default=900,
+    show_default=True,
+    help="The console calls its data stale after this long with no input. 0 is never.",
+)
+@broker_options()
+@log_options
+def command(
+    fleet_path: Path,
+    connection: "Connection",
+    host: str,
+    port: int,
+    token: tuple[str, ...],
+    token_file: Path | None,
+    alertmanager: tuple[str, ...],
+    webhook: tuple[str, ...],
+    webhook_map: Path | None,
+    history_days: int,
+    stale_seconds: int,
+) -> None:
+    """Serve the console, and feed Alertmanager and the CMMS.
+
+    Webhooks are signed with GASWARD_WEBHOOK_SECRET, and carry GASWARD_WEBHOOK_AUTHORIZATION as
+    their Authorization header.
+    """
+    from gasward.gateway.service import CannotListenError, serve
+    from gasward.gateway.settings import GatewaySettings
+
+    tokens = _tokens(token, token_file)
+    if not tokens and not is_loopback(host):
+        raise WrongSetup(
+            f"--host {host} lets other machines in, so it needs a token. "
+            "Set GASWARD_TOKEN to NAME:read+act:SECRET, or give --token-file."
+        )
+    fleet = open_fleet(fleet_path)
+    alertmanagers = _targets(alertmanager, "--alertmanager")
+    receivers = _receivers(_targets(webhook, "--webhook"), webhook_map)
+    settings = GatewaySettings(
+        host, port, history_days, stale_seconds, tokens, alertmanagers, receivers
+    )
+    try:
+        run_against_broker(serve(connection, fleet, settings))
+    except CannotListenError as error:
+        raise WrongSetup(str(error)) from error
+
+
+def _tokens(given: tuple[str, ...], path: Path | None) -> tuple[Token, ...]:
+    places = {f"--token, number {count}": text for count, text in enumerate(given, 1)}
+    for number, line in enumerate(_text_of(path).splitlines() if path else (), 1):
+        if line.strip() and not line.lstrip().startswith("#"):
+            places[f"{path}:{number}"] = line
+    if path and len(places) == len(given):
+        raise WrongSetup(f"{path}: it holds no token. Write one a line, as NAME:RIGHTS:SECRET.")
+    tokens: dict[bytes, Token] = {}
+    for place, text in places.items():
+        try:
+            token = Token.parse(text)
+        except ValueError as error:
+            raise WrongSetup(f"{place}: {error}") from error
+        if tokens.setdefault(token.digest, token) != token:
+            raise WrongSetup(f"{place}: another token has the same secret. Give each its own.")
+    return tuple(tokens.values())
+
+
+def _targets(urls: tuple[str, ...], option: str) -> "tuple[Target, ...]":
+    from gasward.gateway.target import Target
+
+    try:
+        return tuple({target.name: target for target in map(Target.parse, urls)}.values())
+    except ValueError as error:
+        raise WrongSetup(f"{option}: {error}") from error
+
+
+def _receivers(targets: "tuple[Target, ...]", map_path: Path | None) -> "tuple[Receiver, ...]":
+    from gasward.gateway.cmms.mapping import MappingError, compile_map
+    from gasward.gateway.cmms.receiver import Receiver
+    from gasward.gateway.cmms.signing import Signer
+
+    if not targets:
+        if map_path:
+            raise WrongSetup("--webhook-map needs a --webhook.")
+        return ()
+    secret = os.environ.get(SECRET_VARIABLE, "").strip()
+    authorization = os.environ.get(AUTHORIZATION_VARIABLE, "").strip()
+    if not (authorization.isascii() and authorization.isprintable()):
+        raise WrongSetup(f"{AUTHORIZATION_VARIABLE} must be one line of ASCII.")
+    if authorization and any(target.url.user or target.url.password for target in targets):
+        raise WrongSetup(f"Set {AUTHORIZATION_VARIABLE} or a user in --webhook, not both.")
+    try:
+        render = compile_map(_text_of(map_path)) if map_path else None
+        signer = Signer(secret)
+    except MappingError as error:
+        raise WrongSetup(f"{map_path}: {error}") from error
+    except ValueError as error:
+        raise WrongSetup(f"{SECRET_VARIABLE}: {error}.") from error
+    if not secret:
+        log.warning("%s is not set, so webhooks go unsigned", SECRET_VARIABLE)
+    return tuple(Receiver(target, signer, render, authorization or None) for target in targets)
+
+
+def _text_of(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8-sig")
+    except (OSError, UnicodeDecodeError) as error:
+        raise WrongSetup(f"{path}: cannot be read as UTF-8 text.") from error

@@ -1,0 +1,1 @@
+"""Advisories on their way to a CMMS."""

@@ -1,0 +1,1 @@
+"""What the gateway knows, all of it rebuilt from Kafka."""

@@ -1,0 +1,148 @@
+"""The present: firing alerts, open advisories and each unit's latest prognosis."""
+
+import math
+from collections import deque
+from typing import Generic, NamedTuple, TypeVar
+
+from gasward.contracts.fleet import Fleet, Member
+from gasward.contracts.instants import SECONDS_PER_DAY, SECONDS_PER_HOUR
+from gasward.gateway.history_load import HistoryLoad
+from gasward.gateway.picture.records import AdvisoryRecord, AlertRecord, PrognosisRecord
+
+CLOSED_KEPT_PER_UNIT = 8
+CLOSED_IDS_KEPT = 500_000
+FIRINGS_KEPT = 100_000
+BACKDATED_ALERT_S = SECONDS_PER_HOUR
+# Event time that runs this much faster than the wall clock is being replayed.
+RACING_SPEED = 60
+REPLAYED_IF_BEHIND_S = 2 * SECONDS_PER_DAY
+
+Item = TypeVar("Item", AlertRecord, AdvisoryRecord)
+
+
+class Closed(NamedTuple):
+    revision: int
+    time_s: float
+
+
+class Register(Generic[Item]):
+    """Alerts or advisories, each at its highest revision."""
+
+    def __init__(self) -> None:
+        self.active: dict[str, Item] = {}
+        self.closed: dict[str, Closed] = {}
+        self.changes = 0
+        self._closed_order: deque[str] = deque()
+        self._recent: dict[str, dict[str, Item]] = {}
+
+    def take(self, item: Item) -> bool:
+        """False for a repeat, or for a revision that a higher one has replaced."""
+        known = self.active.get(item.id) or self.closed.get(item.id)
+        if known is not None and known.revision >= item.revision:
+            return False
+        self.changes += 1
+        recent = self._recent.setdefault(item.unit, {})
+        recent.pop(item.id, None)
+        if item.status in ("firing", "open"):
+            self.closed.pop(item.id, None)
+            self.active[item.id] = item
+            return True
+        self.active.pop(item.id, None)
+        self.closed[item.id] = Closed(item.revision, item.time_s)
+        self._closed_order.append(item.id)
+        if len(self._closed_order) > CLOSED_IDS_KEPT:
+            self.closed.pop(self._closed_order.popleft(), None)
+        recent[item.id] = item
+        if len(recent) > CLOSED_KEPT_PER_UNIT:
+            del recent[next(iter(recent))]
+        return True
+
+    def knows(self, item_id: str) -> bool:
+        return item_id in self.active or item_id in self.closed
+
+    def find(self, item_id: str) -> Item | None:
+        recently = (items[item_id] for items in self._recent.values() if item_id in items)
+        return self.active.get(item_id) or next(recently, None)
+
+    def active_of(self, unit: str) -> list[Item]:
+        return [item for item in self.active.values() if item.unit == unit]
+
+    def closed_of(self, unit: str) -> list[Item]:
+        """The unit's last few, newest first."""
+        return list(reversed(self._recent.get(unit, {}).values()))
+
+
+class Firing(NamedTuple):
+    since_s: float
+    unit: str
+    rule: str
+    signal: str | None
+
+
+class Latest(NamedTuple):
+    prognosis: PrognosisRecord
+    offset: int
+    published_s: float
+
+
+class Board:
+    def __init__(self, fleet: Fleet) -> None:
+        self.fleet = fleet
+        self.alerts: Register[AlertRecord] = Register()
+        self.advisories: Register[AdvisoryRecord] = Register()
+        self.latest: dict[str, Latest] = {}
+        self.firings: deque[Firing] = deque(maxlen=FIRINGS_KEPT)
+        self.alert_load = HistoryLoad()
+        # The newest event time of any unit.
+        self.clock_s = -math.inf
+        # When, by the wall clock, a unit's event time last raced ahead.
+        self.raced_s = -math.inf
+        self._members: dict[str, Member | None] = {
+            name: member for name, member in fleet.members.items() if not member.is_pattern
+        }
+        self.named_units = frozenset(self._members)
+
+    def take_alert(self, alert: AlertRecord, published_s: float, now_s: float) -> None:
+        is_new = not self.alerts.knows(alert.id)
+        if not self.alerts.take(alert):
+            return
+        if is_new:
+            since_s = alert.since.timestamp()
+            self.firings.append(Firing(since_s, alert.unit, alert.rule, alert.signal))
+        if published_s - alert.time_s > BACKDATED_ALERT_S:
+            self.alert_load.count_backdated_revision(now_s)
+
+    def take_prognosis(self, latest: Latest, now_s: float) -> None:
+        unit, time_s = latest.prognosis.unit, latest.prognosis.time_s
+        if before := self.latest.get(unit):
+            advance_s = time_s - before.prognosis.time_s
+            if (advance_s, latest.offset) <= (0, before.offset):
+                return
+            waited_s = max(1.0, latest.published_s - before.published_s)
+            if advance_s > RACING_SPEED * waited_s and now_s - time_s > BACKDATED_ALERT_S:
+                self.raced_s = max(self.raced_s, now_s)
+                self.alert_load.prolong(now_s)
+        self.latest[unit] = latest
+        self.clock_s = max(self.clock_s, time_s)
+
+    def prognosis(self, unit: str) -> PrognosisRecord | None:
+        latest = self.latest.get(unit)
+        return latest.prognosis if latest else None
+
+    def member(self, unit: str) -> Member | None:
+        if unit in self._members:
+            return self._members[unit]
+        member = self.fleet.member(unit)
+        # Names typed into a URL must not fill the cache.
+        if unit in self.latest:
+            self._members[unit] = member
+        return member
+
+    def units(self) -> set[str]:
+        """Those that the fleet file names, and those of its patterns that have been heard."""
+        heard = {name for name, last in self.latest.items() if last.prognosis.status != "removed"}
+        return heard | self.named_units
+
+    def present_s(self, now_s: float) -> float:
+        """Now; but the fleet's own time if that is days behind, as when history is replayed."""
+        return self.clock_s if REPLAYED_IF_BEHIND_S < now_s - self.clock_s < math.inf else now_s

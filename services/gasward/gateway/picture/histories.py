@@ -1,0 +1,94 @@
+"""Reading a unit's past from the journal and the prognoses, only while someone looks at it."""
+
+import asyncio
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from aiokafka import TopicPartition
+from aiokafka.errors import KafkaError
+from aiokafka.partitioner import DefaultPartitioner
+
+from gasward.broker.topics import Topics
+from gasward.contracts.fleet import UnitSettings
+from gasward.gateway.picture.unit_history import UnitHistory
+from gasward.gateway.ranges import RangeReader
+
+log = logging.getLogger(__name__)
+UNITS_KEPT = 24
+WINDOWS_PER_TOPIC = 64
+# Most reads end within this, and so the first answer has something to draw.
+PATIENCE_S = 0.4
+
+
+@dataclass
+class _Watched:
+    history: UnitHistory
+    read_to: dict[TopicPartition, int] = field(default_factory=dict)
+    sampled: bool = False
+    complete: bool = False
+    reading: asyncio.Task[None] | None = None
+
+
+class Histories:
+    def __init__(self, reader: RangeReader, topics: Topics) -> None:
+        self._reader, self._topics = reader, topics
+        self._watched: dict[str, _Watched] = {}
+
+    async def charts(
+        self, unit: str, settings: UnitSettings | None, span_s: float = math.inf
+    ) -> dict[str, Any]:
+        """What has been read so far. Each call also reads what has been added since the last."""
+        watched = self._watched.pop(unit, None) or _Watched(UnitHistory(unit, settings))
+        self._watched[unit] = watched
+        if len(self._watched) > UNITS_KEPT:
+            self._forget(next(iter(self._watched)))
+        if watched.reading is None or watched.reading.done():
+            watched.reading = asyncio.create_task(self._read(unit, watched))
+        await asyncio.wait([watched.reading], timeout=PATIENCE_S)
+        progress = {"complete": watched.complete, "sampled": watched.sampled}
+        return {**watched.history.charts(span_s), **progress}
+
+    def close(self) -> None:
+        for unit in list(self._watched):
+            self._forget(unit)
+
+    def _forget(self, unit: str) -> None:
+        if reading := self._watched.pop(unit).reading:
+            reading.cancel()
+
+    async def _read(self, unit: str, watched: _Watched) -> None:
+        takers = {
+            self._topics.journal: watched.history.take_page,
+            self._topics.prognoses: watched.history.take_prognosis,
+        }
+        scans = (self._scan(self._home(t, unit), watched, take) for t, take in takers.items())
+        failures = [
+            found for found in await asyncio.gather(*scans, return_exceptions=True) if found
+        ]
+        watched.complete = not failures
+        for failure in failures:
+            expected = isinstance(failure, KafkaError | TimeoutError)
+            log.warning(
+                "Cannot read a history: %r", failure, exc_info=None if expected else failure
+            )
+
+    async def _scan(
+        self, partition: TopicPartition, watched: _Watched, take: Callable[[bytes | None], None]
+    ) -> None:
+        start = watched.read_to.get(partition)
+        if start is None:
+            start = (await self._reader.starts([partition]))[partition]
+        end = (await self._reader.ends([partition]))[partition]
+        async for window in self._reader.backwards(partition, start, end, WINDOWS_PER_TOPIC):
+            watched.sampled |= window.after_gap
+            for record in window.records:
+                take(record.value)
+        watched.read_to[partition] = end
+
+    def _home(self, topic: str, unit: str) -> TopicPartition:
+        partitions = self._reader.partitions(topic)
+        home: TopicPartition = DefaultPartitioner()(unit.encode(), partitions, partitions)
+        return home

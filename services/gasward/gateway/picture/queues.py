@@ -1,0 +1,82 @@
+"""The planner's three queues."""
+
+import math
+
+import msgspec
+
+from gasward.contracts.instants import SECONDS_PER_HOUR
+from gasward.gateway.picture.board import Board
+from gasward.gateway.picture.records import AdvisoryRecord, Life, Moment
+
+DATA_RULES = {"silence": "Silent", "sensor": "Bad sensor"}
+
+
+class AtRisk(msgspec.Struct):
+    advisory: AdvisoryRecord
+    work_at: Moment
+    hours_to_work: float
+    rul_hours: Life
+    # The highest of the prognosis's quantiles that comes before the work.
+    risk_above: float
+
+
+class Gap(msgspec.Struct):
+    unit: str
+    what: str
+    reason: str
+    since: Moment | None = None
+
+
+def by_due_date(board: Board) -> list[AdvisoryRecord]:
+    """Emergencies come first whatever their date."""
+    return sorted(
+        board.advisories.active.values(),
+        key=lambda a: (a.priority > 1, a.due, a.priority, a.unit, a.id),
+    )
+
+
+def at_risk(board: Board, present_s: float) -> list[AtRisk]:
+    """Units that may well fail before their overhaul, if they run all the time until then."""
+    found = (_risk(board, advisory, present_s) for advisory in board.advisories.active.values())
+    return sorted(filter(None, found), key=lambda r: (-r.risk_above, r.rul_hours.p50, r.work_at))
+
+
+def missing_data(board: Board) -> list[Gap]:
+    alerts = sorted(board.alerts.active.values(), key=lambda alert: (alert.since, alert.id))
+    gaps = [
+        Gap(a.unit, DATA_RULES[a.rule], a.reason, a.since) for a in alerts if a.rule in DATA_RULES
+    ]
+    listed = {gap.unit for gap in gaps}
+    unheard, unforecast = [], []
+    for unit in sorted(board.units() - listed):
+        member, prognosis = board.member(unit), board.prognosis(unit)
+        if member is None or member.type_name is None:
+            continue
+        settings = member.settings
+        if prognosis is None:
+            reason = "It is in the fleet file, but no event of it has been seen."
+            unheard.append(Gap(unit, "Never heard", reason))
+        elif prognosis.rul_hours is None and prognosis.status == "running":
+            if settings.kind == "section":
+                lacks_data = prognosis.efficiency is None
+            else:
+                lacks_data = bool(settings.wear or settings.states or prognosis.model_version)
+            if lacks_data:
+                unforecast.append(Gap(unit, "No forecast", prognosis.reason or ""))
+    return gaps + unheard + unforecast
+
+
+def _risk(board: Board, advisory: AdvisoryRecord, present_s: float) -> AtRisk | None:
+    prognosis, member = board.prognosis(advisory.unit), board.member(advisory.unit)
+    if advisory.action != "overhaul" or prognosis is None or prognosis.rul_hours is None:
+        return None
+    if prognosis.status not in ("running", "standby"):
+        return None
+    planned = advisory.response.planned if advisory.response else None
+    work_at, life = planned or advisory.due, prognosis.rul_hours
+    hours = (max(work_at.timestamp(), present_s) - prognosis.time_s) / SECONDS_PER_HOUR
+    # A quantile at the horizon says only that the unit lives at least that long.
+    horizon_hours = (member and member.settings.horizon_hours) or math.inf
+    quantiles = ((0.95, life.p95), (0.5, life.p50), (0.05, life.p05))
+    risk = next((p for p, left in quantiles if left <= hours and left < horizon_hours), None)
+    return None if risk is None else AtRisk(advisory, work_at, max(hours, 0.0), life, risk)

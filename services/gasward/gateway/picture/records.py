@@ -1,0 +1,97 @@
+"""The fields of each output that the gateway acts on. The whole is passed on as published.
+
+These are msgspec structs, not the contracts' models, because years of them are read at start-up.
+"""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal, TypeVar
+
+import msgspec
+
+from gasward.contracts.outputs import AdvisoryStatus, Severity
+
+Moment = Annotated[datetime, msgspec.Meta(tz=True)]
+
+
+class Output(msgspec.Struct, kw_only=True, gc=False):
+    unit: str
+    time: Moment
+    type: str | None = None
+    station: str | None = None
+    raw: bytes = b""
+
+    @property
+    def time_s(self) -> float:
+        return self.time.timestamp()
+
+    @property
+    def whole(self) -> msgspec.Raw:
+        return msgspec.Raw(self.raw)
+
+    def fields(self) -> dict[str, Any]:
+        return msgspec.json.decode(self.raw, type=dict[str, Any])
+
+
+class Life(msgspec.Struct, gc=False):
+    p05: float
+    p50: float
+    p95: float
+
+
+class PrognosisRecord(Output, kw_only=True):
+    status: str
+    rul_hours: Life | None
+    reason: str | None = None
+    state: int | None = None
+    efficiency: float | None = None
+    model_version: str | None = None
+
+
+class Revision(Output, kw_only=True):
+    id: str
+    revision: int
+    rule: str
+    reason: str
+
+
+class Answer(msgspec.Struct, gc=False):
+    planned: Moment | None = None
+
+
+class AdvisoryRecord(Revision, kw_only=True):
+    status: AdvisoryStatus
+    action: str
+    priority: int
+    due: Moment
+    work_order: str | None = None
+    response: Answer | None = None
+
+
+class Handled(msgspec.Struct, gc=False):
+    by: str | None = None
+    until: Moment | None = None
+
+
+class AlertRecord(Revision, kw_only=True):
+    status: Literal["firing", "resolved"]
+    severity: Severity
+    since: Moment
+    signal: str | None = None
+    acknowledged: Handled | None = None
+    shelved: Handled | None = None
+
+    def is_shelved(self, now_s: float) -> bool:
+        until = self.shelved.until if self.shelved else None
+        return until is not None and until.timestamp() > now_s
+
+
+Kind = TypeVar("Kind", bound=Output)
+
+
+def read_output(kind: type[Kind], value: bytes | None) -> Kind | None:
+    try:
+        output = msgspec.json.decode(value or b"", type=kind)
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
+        return None
+    output.raw = value or b""
+    return output

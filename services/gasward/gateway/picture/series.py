@@ -1,0 +1,65 @@
+"""A signal over time in bounded memory: fine for the last hours, coarser with age."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+MOST_ROWS = 6000
+# A merged row spans this share of its age, which leaves under 4,000 rows for a century.
+RELATIVE_WIDTH = 1 / 200
+FINEST_AGE_S = 60.0
+TIME, MEAN, LOW, HIGH, COUNT = range(5)
+
+Rows = NDArray[np.float64]
+
+
+class Series:
+    def __init__(self) -> None:
+        self._rows: Rows = np.empty((0, 5))
+        self._added: list[tuple[float, float]] = []
+
+    def add(self, time_s: float, value: float) -> None:
+        """Points may come in any order."""
+        self._added.append((time_s, value))
+        if len(self._added) >= MOST_ROWS:
+            self._settle()
+
+    def last(self) -> tuple[float, float]:
+        row = self._settle()[-1]
+        return float(row[TIME]), float(row[MEAN])
+
+    def points(self, from_s: float, most: int) -> dict[str, list[float]]:
+        """Columns for a chart. `low` and `high` keep the peaks that a mean would hide."""
+        rows = self._settle()
+        rows = rows[rows[:, TIME] >= from_s]
+        if len(rows) > most:
+            since_first_s = rows[:, TIME] - rows[0, TIME]
+            rows = _merged(rows, np.floor(since_first_s * (most - 1) / (since_first_s[-1] or 1)))
+        columns = {"time": TIME, "mean": MEAN, "low": LOW, "high": HIGH}
+        return {name: rows[:, column].tolist() for name, column in columns.items()}
+
+    def _settle(self) -> Rows:
+        if self._added:
+            times_s, values = np.array(self._added).T
+            added = np.column_stack([times_s, values, values, values, np.ones_like(values)])
+            rows = np.concatenate([self._rows, added])
+            rows = rows[np.argsort(rows[:, TIME], kind="stable")]
+            if len(rows) > MOST_ROWS:
+                ages = (rows[-1, TIME] - rows[:, TIME]) / FINEST_AGE_S
+                rows = _merged(rows, np.ceil(np.log1p(ages) / RELATIVE_WIDTH))
+            self._rows, self._added = rows, []
+        return self._rows
+
+
+def _merged(rows: Rows, groups: Rows) -> Rows:
+    firsts = np.flatnonzero(np.diff(groups, prepend=np.nan))
+    counts = np.add.reduceat(rows[:, COUNT], firsts)
+    shares = rows[:, COUNT] / np.repeat(counts, np.diff(firsts, append=len(rows)))
+    return np.column_stack(
+        [
+            np.add.reduceat(rows[:, TIME] * shares, firsts),
+            np.add.reduceat(rows[:, MEAN] * shares, firsts),
+            np.minimum.reduceat(rows[:, LOW], firsts),
+            np.maximum.reduceat(rows[:, HIGH], firsts),
+            counts,
+        ]
+    )

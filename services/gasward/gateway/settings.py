@@ -1,0 +1,18 @@
+"""What a gateway is told at its start."""
+
+from dataclasses import dataclass
+
+from gasward.gateway.cmms.receiver import Receiver
+from gasward.gateway.target import Target
+from gasward.gateway.web.tokens import Token
+
+
+@dataclass(frozen=True)
+class GatewaySettings:
+    host: str
+    port: int
+    history_days: float
+    stale_seconds: float
+    tokens: tuple[Token, ...] = ()
+    alertmanagers: tuple[Target, ...] = ()
+    receivers: tuple[Receiver, ...] = ()

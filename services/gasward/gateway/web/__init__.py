@@ -1,0 +1,1 @@
+"""The HTTP side: access, routes and their description."""

@@ -1,0 +1,74 @@
+"""The bodies of the public HTTP interface, other than events and advisories themselves."""
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from gasward.contracts.instants import Instant
+from gasward.contracts.outputs import Advisory, Published
+
+
+class ParkedChoice(BaseModel):
+    """Which parked deliveries are meant. An empty object means all."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    webhook: str | None = Field(None, description="A webhook's `name`.")
+    advisory: str | None = Field(None, description="An advisory's id.")
+
+
+class FeedPage(Published):
+    items: list[Advisory]
+    next_cursor: str = Field(description="Store it once the items are safe, and ask with it next.")
+    has_more: bool = Field(description="If true, ask again at once, even after an empty page.")
+
+
+class OpenPage(Published):
+    items: list[Advisory]
+    next_after: str | None = Field(description="`after` for the next page; null on the last.")
+    feed_cursor: str = Field(description="Follow the feed from that of the first page.")
+
+
+class Accepted(Published):
+    accepted: int = Field(description="How many events the broker has stored.")
+
+
+class Unparked(Published):
+    count: int
+
+
+class RefusedEvent(Published):
+    index: int = Field(description="Its place in the list, from 0.")
+    reason: str
+
+
+class Error(BaseModel):
+    error: str = Field(description="The cause and the way out.")
+    refused: list[RefusedEvent] = Field(default_factory=list)
+
+
+class ParkedDelivery(Published):
+    advisory: Advisory
+    time: Instant
+    status: int = Field(description="The receiver's HTTP status.")
+    answer: str = Field(description="The start of its answer.")
+
+
+class WebhookState(Published):
+    name: str = Field(description="Its host, its port and a digest of its URL.")
+    failure: str | None = Field(description="Why the last attempt failed, if it did.")
+    last_delivery: Instant | None = Field(description="Since the gateway started.")
+    pending: int = Field(description="Revisions that await delivery.")
+    longest_wait_seconds: float
+    held: int = Field(description="Advisories that wait for a load of history to end.")
+    parked_count: int
+    parked: list[ParkedDelivery] = Field(description="The latest 200.")
+
+
+class AlertmanagerState(Published):
+    name: str
+    failure: str | None
+    firing: int
+
+
+class Deliveries(Published):
+    webhooks: list[WebhookState]
+    alertmanagers: list[AlertmanagerState]

@@ -1,0 +1,91 @@
+"""How webhooks and Alertmanagers fare, and what an operator does with parked deliveries."""
+
+import logging
+import time
+from typing import Any
+
+import msgspec
+from aiohttp import web
+from pydantic import ValidationError
+
+from gasward.contracts.instants import format_instant
+from gasward.gateway.cmms.webhook import Webhook
+from gasward.gateway.web.access import caller
+from gasward.gateway.web.bodies import ParkedChoice
+from gasward.gateway.web.events import UNNAMED
+from gasward.gateway.web.replies import PARTS, Problem, json_body, reply
+
+log = logging.getLogger(__name__)
+PARKED_SHOWN = 200
+
+routes = web.RouteTableDef()
+
+
+@routes.get("/api/v1/deliveries")
+async def deliveries(request: web.Request) -> web.Response:
+    parts = request.app[PARTS]
+    return reply(
+        {
+            "webhooks": [_state(webhook) for webhook in parts.webhooks],
+            "alertmanagers": [
+                {"name": feed.name, "failure": feed.failure, "firing": feed.firing}
+                for feed in parts.alertmanagers
+            ],
+        }
+    )
+
+
+@routes.post("/api/v1/deliveries/retry")
+async def retry(request: web.Request) -> web.Response:
+    return await _unpark(request, send_again=True)
+
+
+@routes.post("/api/v1/deliveries/dismiss")
+async def dismiss(request: web.Request) -> web.Response:
+    return await _unpark(request, send_again=False)
+
+
+async def _unpark(request: web.Request, *, send_again: bool) -> web.Response:
+    try:
+        choice = ParkedChoice.model_validate(await json_body(request))
+    except ValidationError as error:
+        raise Problem(
+            400, "Send {} for all, or name a `webhook`, an `advisory` or both."
+        ) from error
+    token, count = caller(request), 0
+    for webhook in request.app[PARTS].webhooks:
+        if choice.webhook not in (None, webhook.name):
+            continue
+        for key in [key for key in webhook.outbox.parked if choice.advisory in (None, key)]:
+            if send_again:
+                webhook.outbox.retry_parked(key, time.time())
+            else:
+                webhook.outbox.dismiss_parked(key)
+            did = "retried" if send_again else "dismissed"
+            log.info("%r %s %r at %s", token.name if token else UNNAMED, did, key, webhook.name)
+            count += 1
+        await webhook.save()
+    return reply({"count": count})
+
+
+def _state(webhook: Webhook) -> dict[str, Any]:
+    outbox = webhook.outbox
+    parked = sorted(outbox.parked.values(), key=lambda entry: -entry.time_s)
+    return {
+        "name": webhook.name,
+        "failure": webhook.failure,
+        "last_delivery": webhook.delivered_s and format_instant(webhook.delivered_s),
+        "pending": outbox.pending,
+        "longest_wait_seconds": round(outbox.longest_wait_s(time.time()), 1),
+        "held": outbox.held,
+        "parked_count": len(parked),
+        "parked": [
+            {
+                "advisory": msgspec.Raw(entry.advisory),
+                "time": format_instant(entry.time_s),
+                "status": entry.status,
+                "answer": entry.answer,
+            }
+            for entry in parked[:PARKED_SHOWN]
+        ],
+    }

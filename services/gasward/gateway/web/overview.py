@@ -1,0 +1,126 @@
+"""What the console shows of the whole: status, stations and stock, alarm load, rejected input."""
+
+import math
+import time
+from typing import Any
+
+import msgspec
+from aiohttp import web
+
+from gasward import __version__
+from gasward.contracts.instants import SECONDS_PER_HOUR
+from gasward.gateway.picture.alarm_load import alarm_load
+from gasward.gateway.picture.board import Board
+from gasward.gateway.picture.ranking import matches
+from gasward.gateway.ranges import published_s
+from gasward.gateway.web.access import SESSION_PATH, caller
+from gasward.gateway.web.replies import (
+    PARTS,
+    page_of,
+    reply,
+    search_words,
+    when_ready,
+    whole_number,
+)
+from gasward.gateway.web.tokens import RIGHTS
+
+LONGEST_LOAD_HOURS = 24 * 31
+REJECTED_SHOWN = 20
+RAW_SHOWN = 300
+
+routes = web.RouteTableDef()
+
+
+class _Rejected(msgspec.Struct):
+    reason: str
+    source: str
+    raw: str
+    unit: str | None = None
+    time: float = 0.0
+
+
+@routes.get(SESSION_PATH)
+async def session(request: web.Request) -> web.Response:
+    token = caller(request)
+    rights = sorted(token.rights if token else RIGHTS)
+    return reply({"name": token and token.name, "rights": rights, "version": __version__})
+
+
+@routes.get("/api/console/status")
+async def status(request: web.Request) -> web.Response:
+    """Each console asks for this every second, and for its page only when there is news."""
+    parts, now_s = request.app[PARTS], time.time()
+    board, last_input_s = parts.board, parts.pulse.last_input_s
+    shown = [alert for alert in board.alerts.active.values() if not alert.is_shelved(now_s)]
+    critical = sum(alert.severity == "critical" for alert in shown)
+    outlets = [outlet.failure for outlet in (*parts.webhooks, *parts.alertmanagers)]
+    stale_after_s = parts.settings.stale_seconds or math.inf
+    return reply(
+        {
+            "now": now_s,
+            "present": board.present_s(now_s),
+            "caught_up": parts.follower.caught_up,
+            "broker_up": parts.pulse.broker_up,
+            "last_input": last_input_s,
+            "stale": last_input_s is None or now_s - last_input_s > stale_after_s,
+            "changes": [board.alerts.changes, board.advisories.changes, len(shown)],
+            "critical": critical,
+            "warning": len(shown) - critical,
+            "unacknowledged": sum(alert.acknowledged is None for alert in shown),
+            "shelved": len(board.alerts.active) - len(shown),
+            "advisories": len(board.advisories.active),
+            "parked": sum(len(webhook.outbox.parked) for webhook in parts.webhooks),
+            "failing": sum(failure is not None for failure in outlets),
+        }
+    )
+
+
+@routes.get("/api/console/stations")
+async def stations(request: web.Request) -> web.Response:
+    board, words = when_ready(request).board, search_words(request)
+    found: dict[str, list[dict[str, Any]]] = {"station": [], "depot": []}
+    for name, member in board.fleet.members.items():
+        if member.settings.kind in found and matches(words, name):
+            found[member.settings.kind].append({"unit": name, "details": _details(board, name)})
+    ranked = sorted(found["station"], key=_spare_units)
+    return reply(
+        {"items": page_of(request, ranked), "total": len(ranked), "depots": found["depot"]}
+    )
+
+
+@routes.get("/api/console/load")
+async def load(request: web.Request) -> web.Response:
+    board = when_ready(request).board
+    span_s = SECONDS_PER_HOUR * whole_number(request, "hours", 24, 1, LONGEST_LOAD_HOURS)
+    return reply(alarm_load(board.firings, board.present_s(time.time()), span_s))
+
+
+@routes.get("/api/console/rejected")
+async def rejected(request: web.Request) -> web.Response:
+    parts = request.app[PARTS]
+    partitions = parts.reader.partitions(parts.topics.rejected)
+    starts, ends = await parts.reader.starts(partitions), await parts.reader.ends(partitions)
+    items = []
+    for partition, end in ends.items():
+        start = max(starts[partition], end - REJECTED_SHOWN)
+        for record in await parts.reader.read(partition, start, end):
+            try:
+                item = msgspec.json.decode(record.value or b"", type=_Rejected)
+            except (msgspec.DecodeError, UnicodeDecodeError):
+                continue
+            item.raw, item.time = item.raw[:RAW_SHOWN], published_s(record, 0.0)
+            items.append(item)
+    items.sort(key=lambda item: -item.time)
+    total = sum(ends.values()) - sum(starts.values())
+    return reply({"items": items[:REJECTED_SHOWN], "total": total})
+
+
+def _details(board: Board, name: str) -> dict[str, Any]:
+    prognosis = board.prognosis(name)
+    return prognosis.fields().get("details", {}) if prognosis else {}
+
+
+def _spare_units(row: dict[str, Any]) -> tuple[int, bool, str]:
+    station = row["details"].get("station", {})
+    left = station.get("standby_left", 1)
+    return min(left, 0), left > 0 or not station.get("standby"), row["unit"]

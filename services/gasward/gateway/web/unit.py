@@ -1,0 +1,57 @@
+"""One unit's page. Its name travels in the query, since it may hold any character."""
+
+import math
+from typing import Any
+
+from aiohttp import web
+
+from gasward.contracts.fleet import UnitSettings
+from gasward.contracts.instants import SECONDS_PER_HOUR
+from gasward.gateway.parts import Parts
+from gasward.gateway.web.lists import shown_advisory
+from gasward.gateway.web.replies import Problem, reply, when_ready, whole_number
+
+LONGEST_SPAN_HOURS = 1_000_000
+
+routes = web.RouteTableDef()
+
+
+@routes.get("/api/console/unit")
+async def unit(request: web.Request) -> web.Response:
+    parts = when_ready(request)
+    board, (name, settings) = parts.board, _named(request, parts)
+    prognosis = board.prognosis(name)
+    work = sorted(board.advisories.active_of(name), key=lambda a: (a.priority, a.due))
+    alerts = sorted(board.alerts.active_of(name), key=lambda a: (a.severity, a.since))
+    return reply(
+        {
+            "unit": name,
+            "settings": _shown_settings(settings) if settings else None,
+            "prognosis": prognosis.whole if prognosis else None,
+            "alerts": [alert.whole for alert in alerts],
+            "past_alerts": [alert.whole for alert in board.alerts.closed_of(name)],
+            "advisories": [shown_advisory(board, advisory) for advisory in work],
+            "past_advisories": [advisory.whole for advisory in board.advisories.closed_of(name)],
+        }
+    )
+
+
+@routes.get("/api/console/history")
+async def history(request: web.Request) -> web.Response:
+    parts = when_ready(request)
+    hours = whole_number(request, "hours", 0, 0, LONGEST_SPAN_HOURS)
+    span_s = SECONDS_PER_HOUR * hours or math.inf
+    return reply(await parts.histories.charts(*_named(request, parts), span_s))
+
+
+def _named(request: web.Request, parts: Parts) -> tuple[str, UnitSettings | None]:
+    name = request.query.get("unit", "")
+    member = parts.board.member(name)
+    if member is None and name not in parts.board.latest:
+        raise Problem(404, f"There is no unit {name[:200]} in the fleet file.")
+    return name, member.settings if member else None
+
+
+def _shown_settings(settings: UnitSettings) -> dict[str, Any]:
+    shown = {"kind", "description", "station", "signals", "wear", "states", "pipe", "horizon_hours"}
+    return settings.model_dump(mode="json", include=shown)
