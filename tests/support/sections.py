@@ -1,6 +1,10 @@
 """A pipeline section on the real engine, and readings for it."""
 
+import csv
 import math
+from pathlib import Path
+
+import pytest
 
 from gasward.contracts.fleet import Fleet
 from gasward.contracts.journal import Reading
@@ -59,3 +63,11 @@ def stream(line, signals, start=0, stop=None, every=1):
 
 def hour_of(output):
     return (output.time - time_at(0)) / 3600
+
+
+def field_table(name):
+    path = Path(__file__).parents[3] / "shared" / "data" / "field" / name
+    if not path.exists():
+        pytest.skip(f"the field table {name} is not in ../shared/data")
+    with path.open(encoding="utf-8") as lines:
+        return list(csv.DictReader(lines))

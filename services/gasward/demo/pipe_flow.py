@@ -177,7 +177,7 @@ class _Grid:
         # The first row is the gas about to enter, not yet the gas that the line holds there.
         kelvin = np.vstack([self.kelvin[1], self.kelvin[1:]])
         if not self.pipeline.real_gas:
-            return 0.9 * self.gas_constant * kelvin
+            return np.asarray(0.9 * self.gas_constant * kelvin)
         pressure = self.pa / 4.63e6
         temperature = kelvin / (94.7 + 170.7 * self.pipeline.relative_density)
         z = 1 - 3.52 * pressure * np.exp(-2.26 * temperature)

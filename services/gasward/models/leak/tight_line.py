@@ -63,10 +63,10 @@ class TightLine:
         flows, slopes = [], []
         for upstream, downstream in pairwise(guess):
             fall = upstream * upstream - downstream * downstream
-            softened = abs(fall) + CREEP_PA2
+            softened = math.hypot(fall, CREEP_PA2)
             secant = cell_conductance / math.sqrt(softened)
             flows.append(secant * fall)
-            slopes.append(secant * (1 + CREEP_PA2 / softened))
+            slopes.append(secant * (2 - (fall / softened) ** 2))
 
         carries, offsets = [0.0], [0.0]
         for node in range(1, CELLS):

@@ -45,7 +45,7 @@ class Decline:
             raise ValueError("a cleaning must cost something to have a best period")
         if self.rate_per_month <= 0:
             return math.inf
-        longest = 50 / self.rate_per_month
+        longest = 30 / self.rate_per_month
         if self.regret(longest) <= cost_months:
             return math.inf
         return float(brentq(lambda months: self.regret(months) - cost_months, 0, longest))

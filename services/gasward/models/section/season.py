@@ -33,7 +33,6 @@ class Season:
 class FoulingRun:
     """The efficiencies of one section between two cleanings, by epoch month."""
 
-    section: str
     months: Sequence[float]
     efficiencies: Sequence[float]
 
@@ -46,11 +45,13 @@ class SeasonFit:
 
 
 def fit_season(runs: Sequence[FoulingRun]) -> SeasonFit | None:
-    """One harmonic for all, a rate of decline for each section, a level for each run.
+    """One harmonic for all, on a line of decline for each run.
+
+    A rate shared between runs would turn their differences into a season.
 
     None where the data do not cover the year, or cannot tell its swing from the decline.
     """
-    runs = [run for run in runs if len(run.months) > 1]
+    runs = [run for run in runs if len(run.months) > 2]
     if not runs:
         return None
     months = np.concatenate([run.months for run in runs])
@@ -59,26 +60,24 @@ def fit_season(runs: Sequence[FoulingRun]) -> SeasonFit | None:
     if np.ptp(months) < LEAST_SPAN_MONTHS:
         return None
     run_of = np.repeat(np.arange(len(runs)), [len(run.months) for run in runs])
-    sections = np.unique([run.section for run in runs], return_inverse=True)[1]
-    section_of = sections[run_of]
     angle = np.pi * months / 6
     logs = np.log(np.concatenate([run.efficiencies for run in runs]))
     columns = np.stack([months, np.cos(angle), np.sin(angle), logs])
     counts = np.bincount(run_of)
     columns -= np.stack([np.bincount(run_of, column) / counts for column in columns])[:, run_of]
-    freedom = len(months) - len(runs) - len(set(sections)) - 2
+    freedom = len(months) - 2 * len(runs) - 2
     if freedom < 3:
         return None
+
+    time = columns[0]
+    spans = np.maximum(np.bincount(run_of, time * time), 1e-12)
+    slopes = np.stack([np.bincount(run_of, time * column) / spans for column in columns[1:]])
+    detrended = columns[1:] - slopes[:, run_of] * time
 
     # A run that is upset by something else is noisy, and counts for less in the next round.
     weights = np.ones(len(months))
     for _ in range(5):
-        time, *rest = columns * np.sqrt(weights)
-        spans = np.maximum(np.bincount(section_of, time * time), 1e-12)
-        cosine, sine, level = (
-            column - (np.bincount(section_of, time * column) / spans)[section_of] * time
-            for column in rest
-        )
+        cosine, sine, level = detrended * np.sqrt(weights)
         design = np.column_stack([cosine, sine])
         information = design.T @ design
         if np.linalg.eigvalsh(information)[0] < 1e-3 * weights.sum():

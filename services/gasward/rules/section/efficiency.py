@@ -5,6 +5,7 @@ from typing import Self
 
 from gasward.contracts.events import Maintenance
 from gasward.contracts.events.section import PigLaunch, PigReceipt
+from gasward.contracts.fleet.section import Cleaning, SeasonalSwing
 from gasward.contracts.instants import SECONDS_PER_DAY, format_day
 from gasward.models.remaining import NoLifeLeft
 from gasward.models.section.fouling import Triggers
@@ -26,6 +27,16 @@ STALE_S = 7 * SECONDS_PER_DAY
 SAME_CLEANING_S = 2 * SECONDS_PER_DAY
 
 
+def triggers_of(cleaning: Cleaning) -> Triggers:
+    return Triggers(
+        cleaning.advise_below, cleaning.alert_below, cleaning.cost_months, cleaning.confirmations
+    )
+
+
+def season_of(swing: SeasonalSwing | None) -> Season:
+    return Season(swing.amplitude, swing.peak_month) if swing else Season()
+
+
 class EfficiencyRule(Rule[History]):
     name = "efficiency"
 
@@ -39,15 +50,9 @@ class EfficiencyRule(Rule[History]):
         )
         conversions = {name: signal_conversion(settings, name) for name in SIGNALS}
         self._per_unit_reported = conversions["efficiency"][0]
-        self._triggers = Triggers(
-            cleaning.advise_below,
-            cleaning.alert_below,
-            cleaning.cost_months,
-            cleaning.confirmations,
-        )
-        learned = getattr(setup.model, "section", None)
-        swing = cleaning.season or (learned.season if learned else None)
-        self._season = Season(swing.amplitude, swing.peak_month) if swing else Season()
+        self._triggers = triggers_of(cleaning)
+        learned = setup.model.section if setup.model else None
+        self._season = season_of(cleaning.season or (learned.season if learned else None))
 
     @classmethod
     def for_unit(cls, setup: Setup) -> Self | None:
@@ -55,6 +60,24 @@ class EfficiencyRule(Rule[History]):
 
     def fresh(self) -> History:
         return History()
+
+    def describe(self) -> Iterable[str]:
+        triggers = self._triggers
+        yield (
+            f"Cleaning is advised below an efficiency of {triggers.advise_below:g}, "
+            f"with an alert below {triggers.alert_below:g}."
+        )
+        if triggers.cost_months is not None:
+            yield f"It is also advised when it pays, at {triggers.cost_months:.3g} months' margin."
+        if self._season.amplitude:
+            yield f"A seasonal swing of {self._season.amplitude:.1%} is allowed for."
+
+    def caveats(self) -> Iterable[str]:
+        cleaning = self._settings.cleaning
+        if (cleaning.cost is None) != (cleaning.margin_per_month is None):
+            yield "The economic trigger is off. Give `cleaning` both `cost` and `margin_per_month`."
+        if self._gauges is None and "p_in" in self._settings.signals:
+            yield "Pressures give no efficiency without a `pipe`. Add its length and diameter."
 
     def on_reading(
         self,

@@ -65,6 +65,9 @@ class LeakRule(Rule[Watch]):
     def fresh(self) -> Watch:
         return Watch()
 
+    def describe(self) -> Iterable[str]:
+        yield "Leaks are watched for once `flow_out` is reported."
+
     def on_reading(
         self,
         unit: Unit,

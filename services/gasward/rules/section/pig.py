@@ -60,6 +60,10 @@ class PigRule(Rule[Tracking]):
     def fresh(self) -> Tracking:
         return Tracking()
 
+    def describe(self) -> Iterable[str]:
+        settings = self._settings
+        yield f"A pig should run at {settings.min_speed_m_s:g} to {settings.max_speed_m_s:g} m/s."
+
     def refusal(self, unit: Unit, memory: Tracking, happening: Happening) -> str | None:
         event, length_km = happening.event, self._line.length_m / 1000
         if not isinstance(event, PigMarker) or event.time <= memory.pigging.received_s:
