@@ -51,3 +51,7 @@ def open_engine(fleet_path: Path, models_dir: Path | None) -> "Engine":
     from gasward.engine.fold import Engine
 
     return Engine(open_fleet(fleet_path), open_models(models_dir))
+
+
+def warn(remark: str) -> None:
+    click.echo(f"warning: {remark}", err=True)

@@ -2,9 +2,14 @@
 
 MOST_MESSAGE_BYTES = 4 * 1024 * 1024
 DEEPEST_NESTING = 32
-MOST_SIGNALS_PER_EVENT = 512
+MOST_EVENTS_PER_MESSAGE = 20_000
+MOST_SIGNALS_PER_EVENT = 2_000
 LONGEST_NAME = 200
+# Devices send the largest float they have to mean "no value", and squares of it overflow.
+LARGEST_VALUE = 1e30
 # Clocks of senders drift, but a reading from the future would make all later ones late.
 FURTHEST_AHEAD_S = 600.0
 # Kafka's default limit on a message is just over 1,000,000 bytes.
 MOST_RAW_BYTES = 900_000
+# Caches of names and times start afresh at this size, so that no input can fill the memory.
+MOST_CACHED = 200_000

@@ -1,5 +1,18 @@
-"""Mistakes in the files that set gasward up."""
+"""Mistakes that stop a command, unlike a bad row or message."""
+
+from collections.abc import Callable
+
+# Takes a remark on something that was assumed or left out.
+Warn = Callable[[str], None]
 
 
 class SetupError(ValueError):
-    """A fleet file or model file that cannot be used. The message has one mistake a line."""
+    """A fleet file, model file or option that cannot be used. One mistake a line."""
+
+
+class AmbiguousFileError(SetupError):
+    """A file that can be read in two ways. The message names the option that settles it."""
+
+
+class UnreadableFileError(ValueError):
+    """A file in which no events can be found."""

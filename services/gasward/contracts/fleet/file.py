@@ -1,6 +1,6 @@
 """The fleet file as a whole, and the settings that it gives each unit."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any, Literal
@@ -18,13 +18,17 @@ class UnitEntry(Settings):
 
     model_config = ConfigDict(extra="allow")
 
-    type: str
+    type: str = Field(description="One of `types`.")
 
 
 class FleetFile(UpkeepSections, CollectorSections):
-    format: Literal[1] = 1
-    types: dict[str, UnitSettings] = Field(default_factory=dict)
-    units: dict[str, UnitEntry] = Field(default_factory=dict)
+    format: Literal[1] = Field(1, description="The version of this file's layout.")
+    types: dict[str, UnitSettings] = Field(
+        default_factory=dict, description="Settings that units of one make share."
+    )
+    units: dict[str, UnitEntry] = Field(
+        default_factory=dict, description="By name, or by a pattern with *, ? or [...]."
+    )
 
 
 @dataclass(frozen=True)
@@ -43,25 +47,49 @@ class Member:
 class Fleet:
     def __init__(self, document: Mapping[str, Any]) -> None:
         self.file = FleetFile.model_validate(document)
+        # Signals that the models read. Input is matched to them as to the file's own.
+        self.learned_signals: frozenset[str] = frozenset()
         self.members: dict[str, Member] = {}
+        types = {name: TypeSettings(settings) for name, settings in self.file.types.items()}
         for name, entry in self.file.units.items():
-            if entry.type not in self.file.types:
+            if entry.type not in types:
                 raise SettingError(("units", name, "type"), f"there is no type {entry.type!r}")
-            inherited = self.file.types[entry.type].model_dump(exclude_unset=True, by_alias=True)
-            settings = UnitSettings.model_validate(_merged(inherited, entry.model_extra or {}))
+            settings = types[entry.type].overridden(entry.model_extra or {})
             self.members[name] = Member(name, entry.type, settings)
-        for name in self.file.stations:
-            self.members[name] = Member(name, None, UnitSettings(kind="station"))
-        for name in self.file.depots:
-            self.members[name] = Member(name, None, UnitSettings(kind="depot"))
+        self._add_sites("station", self.file.stations)
+        self._add_sites("depot", self.file.depots)
         patterns = (member for member in self.members.values() if member.is_pattern)
-        self._patterns = sorted(patterns, key=lambda member: -len(member.entry.replace("*", "")))
+        self.patterns = sorted(patterns, key=lambda member: -len(member.entry.replace("*", "")))
 
     def member(self, unit: str) -> Member | None:
         """The unit's own line, else the most specific pattern that matches it."""
         return self.members.get(unit) or next(
-            (member for member in self._patterns if fnmatchcase(unit, member.entry)), None
+            (member for member in self.patterns if fnmatchcase(unit, member.entry)), None
         )
+
+    def _add_sites(self, kind: Literal["station", "depot"], names: Iterable[str]) -> None:
+        for name in names:
+            if name in self.members:
+                raise SettingError(
+                    (f"{kind}s", name),
+                    f"a {self.members[name].settings.kind} has this name too, and events could "
+                    "not tell them apart. Rename one.",
+                )
+            self.members[name] = Member(name, None, UnitSettings(kind=kind))
+
+
+class TypeSettings:
+    """A type's settings, from which its units' are made. Equal overrides share the result."""
+
+    def __init__(self, settings: UnitSettings) -> None:
+        self._inherited = settings.model_dump(exclude_unset=True, by_alias=True)
+        self._made = {repr({}): settings}
+
+    def overridden(self, overrides: Mapping[str, Any]) -> UnitSettings:
+        key = repr(overrides)
+        if key not in self._made:
+            self._made[key] = UnitSettings.model_validate(_merged(self._inherited, overrides))
+        return self._made[key]
 
 
 def _merged(inherited: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""Messages of collectors, which speak of tags and not of units."""

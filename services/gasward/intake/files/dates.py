@@ -1,0 +1,147 @@
+"""Dates and times in cells, in the forms that historians and spreadsheets write."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from gasward.contracts.fleet.collectors import zone_named
+from gasward.contracts.instants import parse_instant
+from gasward.intake.files.options import DateOrder
+from gasward.intake.refusal import UnusableError
+from gasward.intake.spelling import shown
+from gasward.intake.values import number_in
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_CLOCK = (
+    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
+    r"\s*(?P<half>[ap]m)?\s*(?P<zone>(?:Z|UTC|GMT)?\s*(?:[-+][\d:]{1,5})?)"
+)
+_MOMENT = re.compile(
+    r"(?P<first>\d{1,4}|[a-z]{3,9})[-./ ]\s?(?P<middle>\d\d?|[a-z]{3,9})[-./ ,]\s?(?P<last>\d{1,4})"
+    rf"(?:[T\s,_]+{_CLOCK})?",
+    re.IGNORECASE,
+)
+CLOCK_ONLY = re.compile(_CLOCK, re.IGNORECASE)
+_YEAR_LAST = re.compile(r"^(\d\d?)([-./ ]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)", re.MULTILINE)
+_COMPACT = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:[0-2]\d[0-5]\d(?:[0-5]\d)?)?")
+_ROUNDED_EPOCH = re.compile(r"\d[.,]\d{1,6}E\+\d\d")
+_NUMERIC = re.compile(r"^\d+(?:[.,]\d+)?$", re.MULTILINE)
+_DAY_ZERO = datetime(1899, 12, 30)  # noqa: DTZ001
+# 1971 to 2119 as a spreadsheet's day numbers.
+_DAY_NUMBERS = (25_934, 80_000)
+_CLEAR_MAJORITY = 9
+
+
+def looks_like_date(cell: str) -> bool:
+    found = _MOMENT.fullmatch(cell)
+    return found is not None and all(
+        part.isdecimal() or part[:3].lower() in _MONTHS for part in found.group("first", "middle")
+    )
+
+
+def read_time(cell: str, order: DateOrder, *, day_numbers: bool) -> datetime | float:
+    """A datetime, which may name no zone, or the seconds of an epoch."""
+    try:
+        if cell[4:5] == "-" and cell[10:11] in ("", "T", " "):
+            return _from_iso(cell, order)
+        if _COMPACT.fullmatch(cell):
+            return datetime.fromisoformat(f"{cell[:8]}T{cell[8:] or '00'}")
+        if _ROUNDED_EPOCH.fullmatch(cell):
+            raise ValueError("a spreadsheet has rounded it; export the times in full")
+        number = number_in(cell.replace(",", "."))
+        if number is None:
+            return _from_parts(cell, order)
+        if day_numbers and _DAY_NUMBERS[0] <= number <= _DAY_NUMBERS[1]:
+            return _DAY_ZERO + timedelta(milliseconds=round(number * 86_400_000))
+        return parse_instant(int(cell) if cell.isdecimal() else number)
+    except (ValueError, OverflowError) as error:
+        raise UnusableError("bad-time", f"{shown(cell)} is not a usable time: {error}") from None
+
+
+def _from_iso(cell: str, order: DateOrder) -> datetime:
+    try:
+        return datetime.fromisoformat(cell)
+    except ValueError:
+        return _from_parts(cell, order)
+
+
+def _from_parts(cell: str, order: DateOrder) -> datetime:
+    found = _MOMENT.fullmatch(cell)
+    if found is None or not looks_like_date(cell):
+        try:
+            return datetime.fromisoformat(cell)
+        except ValueError:
+            raise ValueError("write it as 2026-03-14T10:00:00Z or 14.03.2026 10:00") from None
+    first, middle, last = found.group("first", "middle", "last")
+    if first.isalpha() or (order == "mdy" and len(first) <= 2 and middle.isdecimal()):
+        month, day, year = first, middle, last
+    elif len(first) > 2 or (order == "ymd" and len(last) <= 2):
+        year, month, day = first, middle, last
+    else:
+        day, month, year = first, middle, last
+    century = 0 if len(year) > 2 else 1900 if int(year) > 70 else 2000
+    hour = int(found["hour"] or 0)
+    if found["half"] and hour <= 12:
+        hour = hour % 12 + (12 if found["half"].lower() == "pm" else 0)
+    # Shift logs end a day at 24:00.
+    next_day = (hour, found["minute"]) == (24, "00")
+    return timedelta(days=next_day) + datetime(
+        century + int(year),
+        int(month) if month.isdecimal() else _MONTHS.index(month[:3].lower()) + 1,
+        int(day),
+        0 if next_day else hour,
+        int(found["minute"] or 0),
+        int(found["second"] or 0),
+        int((found["fraction"] or "")[:6].ljust(6, "0")),
+        zone_named(found["zone"]) if found["zone"] else None,
+    )
+
+
+class DateEvidence:
+    """What a table's times show of the order of day and month."""
+
+    def __init__(self) -> None:
+        self._votes: Counter[DateOrder] = Counter()
+        self._dotted = self._short_and_dashed = False
+        self._numbers: Counter[bool] = Counter()
+        # The first date that two orders read differently, and its line.
+        self.doubt: tuple[int, str] | None = None
+
+    def see(self, lines: Sequence[int], cells: Sequence[str]) -> None:
+        text = "\n".join(cells)
+        for number in _NUMERIC.findall(text):
+            self._numbers[
+                _DAY_NUMBERS[0] <= float(number.replace(",", ".")) <= _DAY_NUMBERS[1]
+            ] += 1
+        if not _YEAR_LAST.search(text):
+            return
+        for line, cell in zip(lines, cells, strict=True):
+            if found := _YEAR_LAST.match(cell):
+                first, middle = int(found[1]), int(found[3])
+                short_and_dashed = found[2] == "-" and len(found[4]) == 2
+                self._dotted |= found[2] == "."
+                self._short_and_dashed |= short_and_dashed
+                if short_and_dashed or (first != middle and max(first, middle) <= 12):
+                    self.doubt = self.doubt or (line, cell)
+                elif min(first, middle) <= 12 < max(first, middle) <= 31:
+                    self._votes["dmy" if first > middle else "mdy"] += 1
+
+    @property
+    def day_numbers(self) -> bool:
+        """Whether bare numbers are a spreadsheet's days. Hours or cycles would start lower."""
+        return self._numbers[True] > _CLEAR_MAJORITY * self._numbers[False]
+
+    def order(self) -> DateOrder | None:
+        """None if it matters and cannot be told."""
+        day_first, month_first = self._votes["dmy"], self._votes["mdy"]
+        if self._short_and_dashed:
+            return None
+        if self.doubt is None:
+            return "dmy" if day_first >= month_first else "mdy"
+        if month_first > _CLEAR_MAJORITY * day_first:
+            return "mdy"
+        # No country writes the month first between dots.
+        if day_first > _CLEAR_MAJORITY * month_first or (self._dotted and not month_first):
+            return "dmy"
+        return None

@@ -1,0 +1,73 @@
+"""Numbers in cells, with a decimal point or comma and with or without thousands marks."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+from gasward.intake.files.options import DecimalMark
+from gasward.intake.values import number_in
+
+# 1,234 is just over one, or over a thousand.
+TWO_WAYS = re.compile(r"^[-+]?[1-9]\d{0,2}([.,])\d{3}$", re.MULTILINE)
+_SPACES = " \u00a0\u202f\u2009'\u2019"
+_WITH_DECIMAL: dict[DecimalMark, re.Pattern[str]] = {
+    mark: re.compile(
+        rf"^[-+]?(?:\d*+[{mark}]\d++(?:[eE][-+]?\d+)?"
+        rf"|[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+(?:[{mark}]\d+)?"
+        rf"|[1-9]\d{{0,2}}(?:[{_SPACES}]\d{{3}})+[{mark}]\d+)$",
+        re.MULTILINE,
+    )
+    for mark, other in ((".", ","), (",", "."))
+}
+_SPACED_WHOLE = re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{_SPACES}]\d{{3}})+")
+_CLEAR_MAJORITY = 4
+
+
+class TypedNumber(str):
+    """A number that a workbook stores as one, so that its point is beyond doubt."""
+
+
+def read_number(cell: str, decimal: DecimalMark) -> float | None:
+    """`decimal` settles only a cell that can be read in two ways."""
+    if decimal == "." or "." not in cell or type(cell) is TypedNumber:
+        number = number_in(cell)
+        if number is not None:
+            return number
+    text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
+    for mark in (decimal, "," if decimal == "." else "."):
+        if _WITH_DECIMAL[mark].fullmatch(text) or _SPACED_WHOLE.fullmatch(text):  # type: ignore[index]
+            marks = str.maketrans(mark, ".", _SPACES + ("," if mark == "." else "."))
+            return number_in(text.translate(marks))
+    return number_in(text)
+
+
+class NumberEvidence:
+    """What the cells of a column, or of a whole table, show of their decimal mark."""
+
+    def __init__(self) -> None:
+        self.has_numbers = False
+        self.votes: Counter[DecimalMark] = Counter()
+        # For each mark, the first cell with it that can be read in two ways, and its line.
+        self.doubts: dict[str, tuple[int, str]] = {}
+
+    def see(self, lines: Sequence[int], cells: Sequence[str]) -> None:
+        text = "\n".join(cell for cell in cells if type(cell) is not TypedNumber)
+        doubtful = TWO_WAYS.findall(text)
+        for mark, pattern in _WITH_DECIMAL.items():
+            self.votes[mark] += len(pattern.findall(text)) - len(doubtful)
+        for mark in sorted(set(doubtful) - self.doubts.keys()):
+            found = (TWO_WAYS.search(cell) for cell in cells)
+            self.doubts[mark] = next(
+                (line, two[0])
+                for line, two in zip(lines, found, strict=True)
+                if two and two[1] == mark
+            )
+        if not self.has_numbers:
+            self.has_numbers = any(read_number(cell, ".") is not None for cell in set(cells))
+
+
+def winner(votes: Counter[DecimalMark]) -> DecimalMark | None:
+    if votes["."] > _CLEAR_MAJORITY * votes[","]:
+        return "."
+    return "," if votes[","] > _CLEAR_MAJORITY * votes["."] else None

@@ -1,0 +1,103 @@
+"""Putting events in order of time, in memory that does not grow with their number."""
+
+import heapq
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from math import inf
+from typing import IO, Generic, TypeVar
+
+import msgspec
+
+from gasward.contracts.journal import Occurrence, Reading
+from gasward.contracts.outputs import Rejected
+
+RUN_LENGTH = 20_000
+_BLOCK_LENGTH = 100
+
+
+class Outgoing(msgspec.Struct, tag="m", array_like=True):
+    """A message for the broker."""
+
+    unit: str
+    time_s: float
+    key: str | None
+    value: bytes
+
+
+Item = TypeVar("Item", bound=Reading | Occurrence | Outgoing)
+_decode = msgspec.msgpack.Decoder(list[tuple[float, int, Reading | Occurrence | Outgoing]]).decode
+
+
+class Sorter(ExitStack, Generic[Item]):
+    """Sorts by time and then by a number that is unique. Full runs wait in a temporary file."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._run: list[tuple[float, int, Item]] = []
+        self._file: IO[bytes] | None = None
+        self._spilled: list[list[tuple[int, int]]] = []
+
+    def add(self, time_s: float, number: int, item: Item) -> None:
+        self._run.append((time_s, number, item))
+        if len(self._run) >= RUN_LENGTH:
+            self._spill()
+
+    def in_order(self) -> Iterator[Item]:
+        self._run.sort()
+        return (item for _, _, item in heapq.merge(*map(self._read, self._spilled), self._run))
+
+    def _spill(self) -> None:
+        file = self._file = self._file or self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        self._run.sort()
+        starts = range(0, len(self._run), _BLOCK_LENGTH)
+        blocks = (msgspec.msgpack.encode(self._run[at : at + _BLOCK_LENGTH]) for at in starts)
+        self._spilled.append([(file.tell(), file.write(block)) for block in blocks])
+        self._run = []
+
+    def _read(self, blocks: list[tuple[int, int]]) -> Iterator[tuple[float, int, Item]]:
+        assert self._file is not None
+        for offset, size in blocks:
+            self._file.seek(offset)
+            yield from _decode(self._file.read(size))  # type: ignore[misc]
+
+
+def merged_by_unit(files: Iterable[Iterable[Item | Rejected]]) -> Iterator[Item | Rejected]:
+    """Several files as one history. Within a file, a unit's events keep their order."""
+    sorter: Sorter[Item] = Sorter()
+    with sorter:
+        number = 0
+        for file in files:
+            reached_s: dict[str, float] = {}
+            for item in file:
+                if isinstance(item, Rejected):
+                    yield item
+                    continue
+                time_s = reached_s[item.unit] = max(item.time_s, reached_s.get(item.unit, -inf))
+                sorter.add(time_s, number := number + 1, item)
+        yield from sorter.in_order()
+
+
+def reversed_items(items: Iterable[Item | Rejected]) -> Iterator[Item | Rejected]:
+    sorter: Sorter[Item] = Sorter()
+    with sorter:
+        for number, item in enumerate(items):
+            if isinstance(item, Rejected):
+                yield item
+            else:
+                sorter.add(0.0, -number, item)
+        yield from sorter.in_order()
+
+
+class Direction:
+    """Counts how often each series of a file steps forward and back in time."""
+
+    def __init__(self) -> None:
+        self.forward = self.back = 0
+        self._last_s: dict[object, float] = {}
+
+    def see(self, series: object, time_s: float) -> None:
+        last_s = self._last_s.get(series, time_s)
+        self._last_s[series] = time_s
+        self.forward += time_s > last_s
+        self.back += time_s < last_s

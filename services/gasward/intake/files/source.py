@@ -1,0 +1,90 @@
+"""A file's bytes and lines, gzipped or not, as often as they are asked for."""
+
+import codecs
+import gzip
+import shutil
+import sys
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from io import BufferedIOBase
+from pathlib import Path
+
+from gasward.intake.limits import MOST_MESSAGE_BYTES
+from gasward.intake.mistakes import UnreadableFileError
+
+STANDARD_INPUT = Path("-")
+_CHUNK_BYTES = 1 << 16
+_GZIP_MARK = b"\x1f\x8b"
+
+
+class Source:
+    def __init__(self, name: str, path: Path) -> None:
+        self.name, self._path = name, path
+        # Why the file could not be read to its end.
+        self.damage: str | None = None
+
+    def chunks(self) -> Iterator[bytes]:
+        with self._open() as file:
+            try:
+                while chunk := file.read1(_CHUNK_BYTES):
+                    yield chunk
+            except (EOFError, OSError, zlib.error) as error:
+                self.damage = str(error)
+
+    def head(self) -> bytes:
+        return next(self.chunks(), b"")
+
+    def text(self, encoding: str) -> str:
+        whole = b"".join(self._as_utf8(encoding))
+        return whole.removeprefix(codecs.BOM_UTF8).decode(errors="surrogateescape")
+
+    def line_batches(self, encoding: str) -> Iterator[tuple[int, list[bytes]]]:
+        """Lines as UTF-8 without their ends, each batch with the number of its first line.
+
+        A line beyond the limit on messages is cut just past it.
+        """
+        number, rest, line_end = 1, b"", b""
+        for chunk in self._as_utf8(encoding):
+            if not line_end:
+                chunk = chunk.removeprefix(codecs.BOM_UTF8)
+                line_end = b"\r" if b"\r" in chunk[:-1] and b"\n" not in chunk else b"\n"
+            if line_end not in chunk:
+                rest += chunk[: max(0, MOST_MESSAGE_BYTES + 1 - len(rest))]
+                continue
+            chunk = rest + chunk
+            if b"\r" in chunk:
+                chunk = chunk.replace(b"\r\n", b"\n")
+            *lines, rest = chunk.split(line_end)
+            yield number, lines
+            number += len(lines)
+        if rest:
+            yield number, [rest]
+
+    def _as_utf8(self, encoding: str) -> Iterator[bytes]:
+        if codecs.lookup(encoding).name == "utf-8":
+            return self.chunks()
+        return (text.encode() for text in codecs.iterdecode(self.chunks(), encoding, "replace"))
+
+    def _open(self) -> BufferedIOBase:
+        try:
+            with self._path.open("rb") as file:
+                zipped = file.read(2) == _GZIP_MARK
+            return gzip.open(self._path) if zipped else self._path.open("rb")
+        except OSError as error:
+            raise UnreadableFileError(f"{self.name}: {error.strerror}.") from error
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Source]:
+    """A pipe is copied to a temporary file first, because a file is read more than once."""
+    if path != STANDARD_INPUT and not (path.is_fifo() or path.is_char_device()):
+        yield Source(str(path), path)
+        return
+    with ExitStack() as stack:
+        copy = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "input"
+        pipe = sys.stdin.buffer if path == STANDARD_INPUT else stack.enter_context(path.open("rb"))
+        with copy.open("wb") as file:
+            shutil.copyfileobj(pipe, file)
+        yield Source("stdin" if path == STANDARD_INPUT else str(path), copy)

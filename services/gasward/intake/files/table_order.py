@@ -1,0 +1,122 @@
+"""A table's events in their true order, however its rows were sorted."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+
+from gasward.contracts.instants import format_instant
+from gasward.contracts.journal import Occurrence, Reading
+from gasward.intake.events import Input
+from gasward.intake.files.sorting import Direction, Sorter
+from gasward.intake.limits import MOST_SIGNALS_PER_EVENT
+
+
+@dataclass
+class Twofold:
+    """An entry in the hour that repeats when summer time ends, dated to its first pass."""
+
+    line: int
+    number: int
+    entry: Input
+    later_s: float
+
+
+class TableOrder(Sorter[Input]):
+    def __init__(self, *, is_long: bool) -> None:
+        super().__init__()
+        self._is_long = is_long
+        self._count = 0
+        self._steps = Direction()
+        self._twofold: dict[object, list[Twofold]] = defaultdict(list)
+        self._last_occurrences: dict[str, Occurrence] = {}
+        self._failures_before_work = 0
+
+    def take(self, line: int, entry: Input, later_s: float) -> None:
+        self._count += 1
+        signals = (*entry.signals, *entry.bad) if isinstance(entry, Reading) else None
+        series = (entry.unit, signals) if self._is_long else entry.unit
+        self._steps.see(series, entry.time_s)
+        if isinstance(entry, Occurrence):
+            self._see_tie(entry)
+        if later_s == entry.time_s:
+            self.add(entry.time_s, self._count, entry)
+        else:
+            kind = entry.fields["kind"] if isinstance(entry, Occurrence) else None
+            night = (series, kind, format_instant(entry.time_s)[:4])
+            self._twofold[night].append(Twofold(line, self._count, entry, later_s))
+
+    def settle_twofold(self) -> list[int]:
+        """Date each to the pass that the rows' order shows. Returns lines where it shows none."""
+        unsettled = []
+        for rows in self._twofold.values():
+            rows = rows[::-1] if self._is_newest_first else rows
+            second_pass = _second_pass(rows)
+            unsettled += [] if second_pass else [row.line for row in rows]
+            for row in second_pass:
+                _redate(row.entry, row.later_s)
+            for row in rows:
+                self.add(row.entry.time_s, row.number, row.entry)
+        return sorted(unsettled)
+
+    def entries(self) -> Iterator[Input]:
+        # A spreadsheet sorts newest first but leaves equal times as they were. A failure that
+        # stands before its own repair gives that away.
+        turn_ties = self._is_newest_first and self._failures_before_work <= 0
+        if not (turn_ties or self._is_long):
+            yield from self.in_order()
+            return
+        for _, moment in groupby(self.in_order(), lambda entry: entry.time_s):
+            entries = list(moment)[:: -1 if turn_ties else 1]
+            yield from _joined(entries) if self._is_long else entries
+
+    @property
+    def _is_newest_first(self) -> bool:
+        return self._steps.back > self._steps.forward
+
+    def _see_tie(self, entry: Occurrence) -> None:
+        last = self._last_occurrences.get(entry.unit)
+        self._last_occurrences[entry.unit] = entry
+        if last is not None and last.time_s == entry.time_s:
+            kinds = (last.fields["kind"], entry.fields["kind"])
+            self._failures_before_work += kinds == ("failure", "maintenance")
+            self._failures_before_work -= kinds == ("maintenance", "failure")
+
+
+def _second_pass(rows: list[Twofold]) -> list[Twofold]:
+    steps = list(enumerate(pairwise(row.entry.time_s for row in rows), 1))
+    for at, (before_s, after_s) in steps:
+        if after_s < before_s:
+            return rows[at:]
+    # Sorted by the wall clock, or hourly: of two equal times, the second is the later.
+    return [rows[at] for at, (before_s, after_s) in steps if after_s == before_s]
+
+
+def _redate(entry: Input, time_s: float) -> None:
+    entry.time_s = time_s
+    if isinstance(entry, Occurrence):
+        entry.fields["time"] = format_instant(time_s)
+
+
+def _joined(entries: Iterable[Input]) -> list[Input]:
+    """A long table's rows of one unit and moment, as one reading."""
+    joined: list[Input] = []
+    growing: dict[str, Reading] = {}
+    for entry in entries:
+        reading = growing.get(entry.unit)
+        if isinstance(entry, Occurrence):
+            growing.pop(entry.unit, None)
+            joined.append(entry)
+        elif reading is None or len(reading.signals) + len(reading.bad) >= MOST_SIGNALS_PER_EVENT:
+            joined.append(entry)
+            growing[entry.unit] = entry
+        elif any(
+            name in reading.signals or name in reading.bad for name in (*entry.signals, *entry.bad)
+        ):
+            joined.append(entry)
+        else:
+            reading.signals.update(entry.signals)
+            reading.bad += entry.bad
+            if reading.meter_hours is None:
+                reading.meter_hours = entry.meter_hours
+    return joined
