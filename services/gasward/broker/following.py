@@ -1,6 +1,6 @@
 """Reading whole topics, outside any consumer group."""
 
-from collections.abc import AsyncIterator, Mapping
+from collections.abc import AsyncGenerator, Mapping
 from typing import NamedTuple
 
 from aiokafka import ConsumerRecord, TopicPartition
@@ -18,7 +18,7 @@ class Fetched(NamedTuple):
 
 async def follow(
     connection: Connection, partition_counts: Mapping[str, int], *, only_new: bool = False
-) -> AsyncIterator[Fetched]:
+) -> AsyncGenerator[Fetched, None]:
     """Yield fetches for ever, empty ones too. Close the iterator to disconnect."""
     partitions = [
         TopicPartition(topic, number)

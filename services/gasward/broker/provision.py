@@ -1,4 +1,4 @@
-"""Making sure that the topics exist, on clusters that let us create them and on those that don't."""
+"""Making sure that the topics exist, whether or not the cluster lets us create them."""
 
 import asyncio
 import logging
@@ -22,12 +22,16 @@ async def ensure_topics(
     names: Collection[str] | None = None,
     partitions: int = DEFAULT_PARTITIONS,
     replicas: int | None = None,
+    *,
+    create: bool = True,
 ) -> dict[str, int]:
     """Create what is missing of these topics, or of all; return each one's partition count."""
     specs = [spec for spec in connection.topics.specs() if names is None or spec.name in names]
     async with connection.producer(enable_idempotence=False) as producer:
         cluster = await producer.client.fetch_all_metadata()
         missing = [spec for spec in specs if spec.name not in cluster.topics()]
+        if missing and not create:
+            raise BrokerError(f"there is no topic {missing[0].name}. Is --prefix right?")
         if missing:
             # The state table mirrors the journal, partition for partition.
             twins = (connection.topics.journal, connection.topics.state)
@@ -52,9 +56,10 @@ async def _try_to_create(
     try:
         async with asyncio.timeout(CREATE_TIMEOUT_S), connection.admin() as admin:
             await admin.create_topics(wanted)
-    except (KafkaError, BrokerError, TimeoutError) as error:
+    # aiokafka raises AttributeError if the cluster names no controller.
+    except (KafkaError, BrokerError, TimeoutError, AttributeError) as error:
         # The broker may still make them on first use; if not, the wait for them says so.
-        log.info("The broker did not create the topics: %s", str(error) or "no answer")
+        log.info("The broker would not create topics on request (%s).", type(error).__name__)
 
 
 async def _partition_count(producer: AIOKafkaProducer, topic: str) -> int:

@@ -11,10 +11,11 @@ def _refuse_truth_value(value: object) -> object:
     return value
 
 
-_NOT_BOOL = BeforeValidator(_refuse_truth_value)
+# To narrow one of the types below, build a new one with this: a second bound would be ignored.
+NOT_BOOL = BeforeValidator(_refuse_truth_value)
 
-Number = Annotated[float, Field(allow_inf_nan=False), _NOT_BOOL]
-Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), _NOT_BOOL]
-NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), _NOT_BOOL]
-Fraction = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), _NOT_BOOL]
-Count = Annotated[int, Field(ge=0, le=10**9), _NOT_BOOL]
+Number = Annotated[float, Field(allow_inf_nan=False), NOT_BOOL]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), NOT_BOOL]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), NOT_BOOL]
+Fraction = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), NOT_BOOL]
+Count = Annotated[int, Field(ge=0, le=10**9), NOT_BOOL]

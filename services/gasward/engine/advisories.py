@@ -99,6 +99,14 @@ def reopen(live: LiveUnit, key: str, record: AdvisoryRecord) -> None:
     _publish(live, record, "open")
     live.state.advisories[key] = record
     live.unit.advised[key] = record.rule
+    _show_due(live, key, record)
+
+
+def _show_due(live: LiveUnit, key: str, record: AdvisoryRecord) -> None:
+    if record.declined:
+        live.unit.due_s.pop(key, None)
+    else:
+        live.unit.due_s[key] = (record.response or {}).get("planned") or record.due_s
 
 
 def withdraw(live: LiveUnit, key: str, why: str) -> None:
@@ -120,12 +128,15 @@ def complete(
 
 def respond(live: LiveUnit, response: Response) -> str | None:
     """Record a planner's answer, or say why it cannot be."""
-    record = next((r for r in live.state.advisories.values() if r.id == response.advisory), None)
-    if record is None:
+    records = live.state.advisories
+    key = next((key for key, record in records.items() if record.id == response.advisory), None)
+    if key is None:
         return f"{live.unit.name} has no open advisory {response.advisory}"
+    record = records[key]
     record.work_order = response.work_order or record.work_order
     record.response = response.model_dump(include=set(PlannerResponse.model_fields))
     record.declined = response.decision == "decline"
+    _show_due(live, key, record)
     if record.declined:
         reason = f"Declined; it returns if things get worse. It said: {record.reason}"
         _publish(live, record, "withdrawn", reason, response.time)
@@ -136,6 +147,7 @@ def respond(live: LiveUnit, response: Response) -> str | None:
 
 def _remove(live: LiveUnit, key: str) -> AdvisoryRecord:
     del live.unit.advised[key]
+    live.unit.due_s.pop(key, None)
     return live.state.advisories.pop(key)
 
 

@@ -43,7 +43,7 @@ class Clock(msgspec.Struct):
         """Take in an event's time and meter value; return the running hours at that time."""
         if time_s > unit.time_s:
             if unit.time_s == NEVER:
-                unit.first_seen_s = time_s
+                unit.first_seen_s, unit.first_seen_hours = time_s, unit.hours
             elif unit.duty == "running" and unit.failed_since_s is None:
                 unit.hours += (time_s - unit.time_s) / SECONDS_PER_HOUR
             unit.time_s = time_s
@@ -133,6 +133,7 @@ class Clock(msgspec.Struct):
     def _shift_past(self, unit: Unit, shift_hours: float) -> None:
         """Put the hours counted so far onto the meter's scale."""
         self.trail = [(time_s, hours + shift_hours) for time_s, hours in self.trail]
+        unit.first_seen_hours += shift_hours
         if unit.renewed_s != NEVER:
             unit.renewed_hours += shift_hours
 

@@ -18,7 +18,7 @@ from gasward.contracts.journal import Entry, Note, Occurrence, Reading, Tick
 from gasward.contracts.learned import ModelFile
 from gasward.contracts.outputs import Prognosis, Rejected, RejectionCause
 from gasward.engine import advisories, alerts, happenings, revision
-from gasward.engine.judgement import assess, judge, prognosis
+from gasward.engine.judgement import assess, judge, notify, prognosis
 from gasward.engine.live import LiveUnit, Outbox, Output
 from gasward.engine.profile import Profile, RuleTypes, build_profiles
 from gasward.engine.readings import finish_block, take_reading
@@ -165,7 +165,6 @@ class Engine:
         elif isinstance(entry, Note):
             channel, number = f"{entry.rule}<{entry.sender}", (entry.time_s, entry.sequence)
             if number <= state.heard.get(channel, (NEVER, 0)):
-                self.counts["duplicate"] += 1
                 return
             state.heard[channel] = number
             hours = state.clock.advance(unit, entry.time_s, None)
@@ -210,7 +209,10 @@ class Engine:
 
 def _act(live: LiveUnit, action: Action) -> str | None:
     if isinstance(action, Response):
-        return advisories.respond(live, action)
+        refused = advisories.respond(live, action)
+        if refused is None:
+            notify(live, assess(live))
+        return refused
     if isinstance(action, Acknowledgement | Shelving):
         return alerts.handle(live, action)
     assert isinstance(action, Retraction)

@@ -25,9 +25,10 @@ def judge(live: LiveUnit, time_s: float, hours: float, *, settings_changed: bool
     live.state.judge_by_s = live.unit.time_s + LONGEST_UNJUDGED_S
     assessment = assess(live)
     live.outbox.outputs.append(prognosis(live, assessment))
+    live.tell("on_assessment", assessment)
     _advise(live, assessment, settings_changed)
     alerts.check_all(live, time_s, hours)
-    _notify(live, assessment)
+    notify(live, assessment)
 
 
 def assess(live: LiveUnit) -> Assessment:
@@ -86,7 +87,7 @@ def _advise(live: LiveUnit, assessment: Assessment, settings_changed: bool) -> N
         advisories.reconcile(live, needs, standing, settings_changed)
 
 
-def _notify(live: LiveUnit, assessment: Assessment) -> None:
+def notify(live: LiveUnit, assessment: Assessment) -> None:
     state, unit = live.state, live.unit
     for rule in live.profile.using("notices"):
         for notice in live.ask(rule, rule.notices, assessment) or ():

@@ -7,6 +7,7 @@ from gasward.engine.live import LiveUnit
 from gasward.engine.seen import fingerprint
 from gasward.engine.state import UnitState
 from gasward.rules.base import JUDGE_NOW
+from gasward.rules.facts import NEVER
 
 MOST_SIGNALS_PER_UNIT = 512
 READING_IDS_KEPT = 32
@@ -26,7 +27,7 @@ def take_reading(live: LiveUnit, reading: Reading, arrived_s: float | None) -> N
         finish_block(live)
         judge(live, block.last_s, block.last_hours)
     if gap_s > 0:
-        unit.last_reading_s = time_s
+        state.previous_reading_s, unit.last_reading_s = unit.last_reading_s, time_s
     times_s = state.signal_times_s
     for name in signals:
         times_s[name] = time_s
@@ -65,7 +66,8 @@ def take_reading(live: LiveUnit, reading: Reading, arrived_s: float | None) -> N
         if _add_to_block(live, time_s, hours, signals):
             finish_block(live)
             must_judge = True
-        elif block.full:
+        elif block.full and signals:
+            # The rest of this moment is on its way, and the unit is judged with it.
             must_judge = must_judge and time_s < state.judge_by_s
     if must_judge:
         judge(live, time_s, hours)
@@ -83,8 +85,9 @@ def _add_to_block(live: LiveUnit, time_s: float, hours: float, signals: dict[str
         if hours < block.ends_hours - 2 * live.profile.settings.block_hours - 24:
             block.ends_hours = hours
         return False
-    times_s = live.state.signal_times_s
-    return all(times_s.get(name) == time_s for name in wanted)
+    # Only a signal that came with the moment before is waited for; at first, every one is.
+    times_s, previous_s = live.state.signal_times_s, live.state.previous_reading_s
+    return not any(previous_s <= times_s.get(name, NEVER) < time_s for name in wanted)
 
 
 def finish_block(live: LiveUnit) -> None:

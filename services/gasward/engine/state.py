@@ -83,6 +83,8 @@ class UnitState(msgspec.Struct):
     block: OpenBlock = msgspec.field(default_factory=OpenBlock)
     hearing: Hearing = msgspec.field(default_factory=Hearing)
     signal_times_s: dict[str, float] = {}
+    # The time of the telemetry before the latest.
+    previous_reading_s: float = NEVER
     reading_ids: list[int] = []
     events: SeenEvents = msgspec.field(default_factory=SeenEvents)
     # People act at wall-clock times, which must not crowd out a history that is being loaded.

@@ -43,6 +43,14 @@ class Rule(Generic[MemoryT]):
     def fresh(self) -> MemoryT:
         raise NotImplementedError
 
+    def describe(self) -> Iterable[str]:
+        """For `gasward check`: what the rule will do with these settings, a sentence each."""
+        return ()
+
+    def caveats(self) -> Iterable[str]:
+        """For `gasward check`: what is allowed but probably not meant, with the way out."""
+        return ()
+
     def on_reading(
         self,
         unit: Unit,
@@ -62,6 +70,9 @@ class Rule(Generic[MemoryT]):
 
     def on_note(self, unit: Unit, memory: MemoryT, note: Note) -> None:
         """Take another unit's notice."""
+
+    def on_assessment(self, unit: Unit, memory: MemoryT, assessment: Assessment) -> None:
+        """Take the finished assessment, at each judgement and before `needs`."""
 
     def refusal(self, unit: Unit, memory: MemoryT, happening: Happening) -> str | None:
         """Why this event cannot be applied, if so. It is then rejected and changes nothing."""

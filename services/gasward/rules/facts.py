@@ -37,6 +37,7 @@ class Unit(msgspec.Struct):
     # Running hours that go on counting across a change of meter.
     hours: float = 0.0
     first_seen_s: float = NEVER
+    first_seen_hours: float = 0.0
     last_reading_s: float = NEVER
     renewed_hours: float = 0.0
     # NEVER until an overhaul has been seen.
@@ -45,6 +46,8 @@ class Unit(msgspec.Struct):
     failed_since_s: float | None = None
     # The key of each open advisory, with the rule that it names.
     advised: dict[str, str] = {}
+    # For each of them that is not declined: the planner's date if there is one, else its due date.
+    due_s: dict[str, float] = {}
 
     @property
     def age_hours(self) -> float:

@@ -71,6 +71,15 @@ class LimitRule(Rule[Excursions]):
     def fresh(self) -> Excursions:
         return Excursions()
 
+    def describe(self) -> Iterable[str]:
+        for limit in self._limits:
+            side = "above" if limit.direction > 0 else "below"
+            clear = limit.value - limit.direction * limit.deadband
+            yield (
+                f"{limit.signal} {side} {limit.value:g}{limit.unit} for {limit.hold_s:g} s is a "
+                f"{limit.severity} alert; it resolves after {limit.clear_s:g} s back past {clear:g}."
+            )
+
     def on_reading(
         self,
         unit: Unit,

@@ -21,6 +21,8 @@ TIMES_USUAL_RUN = 10
 # This many readings without a repeat show that a signal is lively.
 LIVELY_READINGS = 20
 MOST_SIGNALS = 256
+# A bad meter value is counted with the bad signals, but the clock copes with it.
+METER = "running_hours"
 
 
 class Run(msgspec.Struct, array_like=True):
@@ -107,7 +109,7 @@ class SensorRule(Rule[Sensors]):
             run = memory.bad.get(name)
             if run is None:
                 # A field that has never held a number, and that nobody declared, is no sensor.
-                if name in self._watched or name in memory.last:
+                if name != METER and (name in self._watched or name in memory.last):
                     memory.bad[name] = Run(time_s)
                 continue
             run.readings += 1

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test test-long lint format schemas benchmarks
+
+demo: .venv/.demo
+	$(BIN)/gasward demo $(ARGS)
+
+test: .venv/.dev
+	$(BIN)/pytest -n 3 -m "not long" $(ARGS)
+
+test-long: .venv/.dev
+	$(BIN)/pytest -m long $(ARGS)
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: .venv/.dev
+	$(BIN)/ruff check --fix --select I .
+	$(BIN)/ruff format .
+
+schemas: .venv/.dev
+	$(BIN)/python schemas/generate.py
+
+benchmarks: .venv/.benchmarks
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gasward needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+# One stamp for each extra of pyproject.toml.
+.venv/.%: pyproject.toml | $(BIN)/pip
+	@echo "Installing gasward[$*] into .venv ..."
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[$*]'
+	@touch $@

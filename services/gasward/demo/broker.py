@@ -1,0 +1,66 @@
+"""A Kafka-protocol broker in a child process, for the demo, the tests and the benchmarks."""
+
+import socket
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from gasward.broker.connection import BrokerError
+
+LOOPBACK = "127.0.0.1"
+START_TIMEOUT_S = 30.0
+
+
+def free_port() -> int:
+    with socket.create_server((LOOPBACK, 0)) as listener:
+        return int(listener.getsockname()[1])
+
+
+def broker_command(data_directory: Path, port: int) -> list[str]:
+    """The binary itself: behind its package's wrapper it would outlive a signal."""
+    package = find_spec("noida_db")
+    if package is None or package.origin is None:
+        raise BrokerError("the embedded broker is not installed. Install gasward's `demo` extra.")
+    binary = next(Path(package.origin).parent.glob("noida-db*"))
+    if not binary.stat().st_mode & 0o100:
+        binary.chmod(0o755)
+    options = ["--host", LOOPBACK, "--kafka-port", str(port), "--data-dir", str(data_directory)]
+    return [str(binary), "start", "--only", "kafka", *options]
+
+
+@contextmanager
+def embedded_broker(port: int | None = None) -> Iterator[str]:
+    """Yield the broker's HOST:PORT. It keeps its log in memory, and takes it along when it goes."""
+    port = port or free_port()
+    with TemporaryDirectory(prefix="gasward-broker-") as directory:
+        log_path = Path(directory, "broker.log")
+        with log_path.open("wb") as log:
+            # In a session of its own, so that Ctrl-C does not end it before its clients.
+            process = subprocess.Popen(
+                broker_command(Path(directory, "data"), port),
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        try:
+            _wait_until_listening(process, port, log_path)
+            yield f"{LOOPBACK}:{port}"
+        finally:
+            process.kill()
+            process.wait()
+
+
+def _wait_until_listening(process: "subprocess.Popen[bytes]", port: int, log_path: Path) -> None:
+    deadline = time.monotonic() + START_TIMEOUT_S
+    while process.poll() is None and time.monotonic() < deadline:
+        try:
+            socket.create_connection((LOOPBACK, port), timeout=1).close()
+            return
+        except OSError:
+            time.sleep(0.05)
+    raise BrokerError(f"the embedded broker did not start: {log_path.read_text(errors='replace')}")

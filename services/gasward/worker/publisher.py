@@ -1,0 +1,90 @@
+"""One ordered queue to the broker, and a way to wait until it has all been acknowledged."""
+
+import asyncio
+import time
+from collections import deque
+from typing import Any, NamedTuple
+
+from aiokafka import AIOKafkaProducer
+
+MOST_QUEUED = 2000
+MOST_QUEUED_BYTES = 16 * 1024 * 1024
+
+Acknowledgement = asyncio.Future[Any]
+
+
+class Message(NamedTuple):
+    topic: str
+    value: bytes | None
+    key: bytes | None = None
+    partition: int | None = None
+    headers: list[tuple[str, bytes]] | None = None
+
+
+class Publisher:
+    """`put` never waits, so a step of the engine and the queueing of its outputs cannot be parted."""
+
+    def __init__(self, producer: AIOKafkaProducer) -> None:
+        self._producer = producer
+        self._queue: deque[Message | asyncio.Future[list[Acknowledgement]]] = deque()
+        self._queued_bytes = 0
+        self._unacknowledged: dict[Acknowledgement, float] = {}
+        self._wakeup = asyncio.Event()
+        self._drained = asyncio.Event()
+        self._failure: BaseException | None = None
+
+    def put(self, message: Message) -> None:
+        self._queue.append(message)
+        self._queued_bytes += len(message.value or b"")
+        self._wakeup.set()
+
+    async def room(self) -> None:
+        """Wait while the queue is long; in any case let other tasks run."""
+        await asyncio.sleep(0)
+        if len(self._queue) > MOST_QUEUED or self._queued_bytes > MOST_QUEUED_BYTES:
+            self._drained.clear()
+            await self._drained.wait()
+
+    async def acknowledged(self) -> None:
+        """Return once the broker has everything put so far; raise if it refused any of it."""
+        marker: asyncio.Future[list[Acknowledgement]] = asyncio.get_running_loop().create_future()
+        self._queue.append(marker)
+        self._wakeup.set()
+        if outstanding := await marker:
+            await asyncio.wait(outstanding)
+        if self._failure is not None:
+            raise self._failure
+
+    @property
+    def waiting_s(self) -> float:
+        """How long the oldest unacknowledged message has waited."""
+        return time.monotonic() - next(iter(self._unacknowledged.values()), time.monotonic())
+
+    async def run(self) -> None:
+        queue, send = self._queue, self._producer.send
+        while self._failure is None:
+            if not queue:
+                self._drained.set()
+                self._wakeup.clear()
+                await self._wakeup.wait()
+                continue
+            item = queue.popleft()
+            if isinstance(item, Message):
+                self._queued_bytes -= len(item.value or b"")
+                sent = await send(
+                    item.topic, item.value, item.key, item.partition, None, item.headers
+                )
+                self._unacknowledged[sent] = time.monotonic()
+                sent.add_done_callback(self._settled)
+            elif not item.done():
+                item.set_result(list(self._unacknowledged))
+        raise self._failure
+
+    def _settled(self, sent: Acknowledgement) -> None:
+        del self._unacknowledged[sent]
+        failure = (
+            ConnectionError("the producer was stopped") if sent.cancelled() else sent.exception()
+        )
+        if failure is not None and self._failure is None:
+            self._failure = failure
+            self._wakeup.set()

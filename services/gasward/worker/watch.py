@@ -1,0 +1,106 @@
+"""The worker's look at the broker: how far behind it is, and which units have gone silent."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Mapping
+
+from aiokafka import TopicPartition
+from aiokafka.errors import KafkaError
+
+from gasward.broker.topics import Topics
+from gasward.contracts.journal import Tick
+from gasward.engine.fold import Engine
+from gasward.worker.dispatch import Dispatch, journal_partition
+from gasward.worker.fetches import FetchConsumer
+from gasward.worker.ledger import Ledger
+from gasward.worker.metrics import Metrics
+
+log = logging.getLogger(__name__)
+
+ANSWER_TIMEOUT_S = 10.0
+# After so long without having caught up, collectors are given time again before they are blamed.
+DEAF_AFTER_S = 30.0
+UNITS_WITHOUT_A_PAUSE = 2000
+# A large fleet is searched less often, to keep this to a small share of the worker's time.
+SEARCH_PAUSE_S_PER_UNIT = 1e-4
+
+
+class Watch:
+    """Silence is judged as of a moment whose input is known to be in the journal, never as of now."""
+
+    def __init__(
+        self,
+        engine: Engine,
+        dispatch: Dispatch,
+        metrics: Metrics,
+        topics: Topics,
+        partition_counts: Mapping[str, int],
+    ) -> None:
+        self._engine = engine
+        self._dispatch = dispatch
+        self._metrics = metrics
+        self._topics = topics
+        self._journal_partitions = partition_counts[topics.journal]
+        self._counts = {
+            topic: partition_counts[topic] for topic in (*topics.inputs, topics.journal)
+        }
+        self._expected = [
+            name
+            for name, member in engine.fleet.members.items()
+            if member.settings.silence_seconds and not member.is_pattern
+        ]
+        self._listening_since_s = self._caught_up_s = self._searched_s = time.time()
+        self._pending: tuple[float, dict[TopicPartition, int]] | None = None
+        self.broker_answers = True
+
+    async def look(self, consumer: FetchConsumer, ledgers: Mapping[int, Ledger]) -> None:
+        counts = {topic: consumer.topic_partitions(topic) or n for topic, n in self._counts.items()}
+        partitions = [TopicPartition(t, p) for t, count in counts.items() for p in range(count)]
+        now_s = time.time()
+        try:
+            async with asyncio.timeout(ANSWER_TIMEOUT_S):
+                ends = await consumer.end_offsets(partitions)
+                places = await consumer.group_offsets(partitions)
+        except (KafkaError, TimeoutError) as error:
+            if self.broker_answers:
+                log.warning("The broker does not answer: %s", type(error).__name__)
+            self.broker_answers, self._pending = False, None
+            return
+        if not self.broker_answers:
+            log.info("The broker answers again.")
+            self.broker_answers, self._listening_since_s = True, time.time()
+        for number, ledger in ledgers.items():
+            journal = TopicPartition(self._topics.journal, number)
+            places[journal] = max(places[journal], ledger.position)
+        own = consumer.assignment()
+        self._metrics.set_lag({tp: max(0, ends[tp] - places[tp]) for tp in partitions if tp in own})
+        sampled_s, sampled_ends = self._pending = self._pending or (now_s, ends)
+        # The margin of one is the marker that ends a transaction, which no consumer is handed.
+        if all(
+            places[tp] >= end - 1
+            for tp, end in sampled_ends.items()
+            if tp.topic != self._topics.journal or tp.partition in ledgers
+        ):
+            self._pending = None
+            await self._notice_silence(sampled_s, ledgers)
+
+    async def _notice_silence(self, now_s: float, ledgers: Mapping[int, Ledger]) -> None:
+        if now_s - self._caught_up_s > DEAF_AFTER_S:
+            self._listening_since_s = now_s
+        self._caught_up_s = now_s
+        if now_s - self._searched_s < len(self._engine.units) * SEARCH_PAUSE_S_PER_UNIT:
+            return
+        self._searched_s = now_s
+        never_heard = [
+            name
+            for name in self._expected
+            if name not in self._engine.units
+            and journal_partition(name, self._journal_partitions) in ledgers
+        ]
+        names = [*self._engine.units, *never_heard]
+        for start in range(0, len(names), UNITS_WITHOUT_A_PAUSE):
+            some = names[start : start + UNITS_WITHOUT_A_PAUSE]
+            ticks = (Tick(name, now_s, self._listening_since_s) for name in some)
+            self._dispatch.to_journal(filter(self._engine.has_gone_silent, ticks), now_s)
+            await asyncio.sleep(0)

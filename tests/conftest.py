@@ -1,0 +1,54 @@
+"""Brokers for the tests. With GASWARD_TEST_BROKER set, all of them use that address instead."""
+
+import logging
+import os
+
+import pytest
+
+# Several test processes share few cores, and threads in each would only contend for them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(scope="session")
+def broker():
+    """The embedded broker. It never expires a killed group member."""
+    from gasward.demo.broker import embedded_broker
+
+    if address := os.environ.get("GASWARD_TEST_BROKER"):
+        yield address
+    else:
+        with embedded_broker() as address:
+            yield address
+
+
+@pytest.fixture
+def expiring_broker():
+    """librdkafka's cluster. It expires dead members, and cannot be asked to create topics."""
+    import confluent_kafka
+
+    if address := os.environ.get("GASWARD_TEST_BROKER"):
+        yield address
+    else:
+        settings = {"test.mock.num.brokers": 1, "logger": logging.getLogger("librdkafka")}
+        owner = confluent_kafka.Producer(settings)
+        (node,) = owner.list_topics(timeout=10).brokers.values()
+        yield f"{node.host}:{node.port}"
+
+
+def _plant(address, directory):
+    from tests.support.kafka import Plant
+
+    plant = Plant(address, directory)
+    yield plant
+    plant.close()
+
+
+@pytest.fixture
+def plant(broker, tmp_path):
+    yield from _plant(broker, tmp_path)
+
+
+@pytest.fixture
+def harsh_plant(expiring_broker, tmp_path):
+    """For tests that kill or freeze a worker and then need its partitions."""
+    yield from _plant(expiring_broker, tmp_path)

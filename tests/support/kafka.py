@@ -1,0 +1,97 @@
+"""A test's own topics on a broker, used through librdkafka as a collector or a CMMS would."""
+
+import json
+import logging
+import uuid
+
+import confluent_kafka
+import yaml
+
+from gasward.demo.broker import free_port
+from tests.support.processes import Service, run_gasward, wait_for
+
+_QUIET = logging.getLogger("librdkafka")
+_QUIET.disabled = True
+
+
+class Plant:
+    """One prefix on one broker, with the services that a test starts on it."""
+
+    def __init__(self, address, directory):
+        self.address, self.directory = address, directory
+        self.prefix = f"test-{uuid.uuid4().hex[:10]}"
+        self.fleet_path = directory / "fleet.yaml"
+        self._client = {"bootstrap.servers": address, "logger": _QUIET}
+        self._producer = confluent_kafka.Producer({**self._client, "enable.idempotence": True})
+        self._readers = {}
+        self._services = []
+
+    @property
+    def options(self):
+        return ["--broker", self.address, "--prefix", self.prefix]
+
+    def topic(self, suffix):
+        return f"{self.prefix}.{suffix}"
+
+    def write_fleet(self, document):
+        text = document if isinstance(document, str) else yaml.safe_dump(document)
+        self.fleet_path.write_text(text, encoding="utf-8")
+
+    def create_topics(self, partitions=4):
+        run_gasward("topics", "--create", "--partitions", partitions, *self.options)
+
+    def start(self, command, port_option, *arguments, env=None):
+        """Start `worker` or `gateway` on this plant's fleet file, without waiting for it."""
+        port = free_port()
+        call = [command, "--fleet", self.fleet_path, *self.options, port_option, port, *arguments]
+        log_path = self.directory / f"{command}-{len(self._services)}.log"
+        self._services.append(Service(call, port, log_path, env))
+        return self._services[-1]
+
+    def worker(self, *arguments, env=None):
+        return self.start("worker", "--metrics-port", *arguments, env=env)
+
+    def send(self, events, *, topic="telemetry", key="host-1", **options):
+        """Each event is a dict, bytes or None. `key` may be a function of the event."""
+        for event in events:
+            value = json.dumps(event).encode() if isinstance(event, dict | list) else event
+            own_key = key(event) if callable(key) else key
+            self._producer.produce(self.topic(topic), value, own_key, **options)
+        assert self._producer.flush(60) == 0
+
+    def messages(self, suffix):
+        """Every Kafka message of the topic so far."""
+        if suffix not in self._readers:
+            settings = {"group.id": self.prefix, "enable.auto.commit": False}
+            consumer = confluent_kafka.Consumer(
+                {**self._client, **settings, "fetch.wait.max.ms": 50}
+            )
+            name = self.topic(suffix)
+            found = wait_for(lambda: consumer.list_topics(name, 10).topics[name].partitions, name)
+            start = confluent_kafka.OFFSET_BEGINNING
+            consumer.assign([confluent_kafka.TopicPartition(name, n, start) for n in found])
+            self._readers[suffix] = consumer, []
+        consumer, messages = self._readers[suffix]
+        while batch := consumer.consume(5000, 0.05):
+            messages += [message for message in batch if not message.error()]
+        return messages
+
+    def outputs(self, suffix):
+        return [json.loads(message.value()) for message in self.messages(suffix)]
+
+    def await_output(self, suffix, **fields):
+        """The first output with these fields, once there is one."""
+
+        def found():
+            return next((o for o in self.outputs(suffix) if fields.items() <= o.items()), None)
+
+        return wait_for(found, lambda: f"{fields} in {suffix}\n{self.logs()}")
+
+    def logs(self):
+        return "\n".join(service.log[-3000:] for service in self._services)
+
+    def close(self):
+        for service in self._services:
+            service.kill()
+        for consumer, _ in self._readers.values():
+            consumer.close()
