@@ -1,33 +1,34 @@
 """The arguments and options of every command that reads files of events."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import tzinfo
 from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from gasward.cli.exits import NothingDone, WrongSetup
 from gasward.cli.setup_options import warn
 from gasward.contracts.fleet.collectors import zone_named
 from gasward.intake.files import InputFiles
 from gasward.intake.files.options import FileOptions
-from gasward.intake.files.words import unknown_meaning
 from gasward.intake.mistakes import SetupError, UnreadableFileError
+from gasward.intake.words import unknown_meaning
 
 
-class _Pair(click.ParamType):
-    """THEIRS=OURS. In the environment, pairs are parted by semicolons, as headings hold spaces."""
-
-    name = "pair"
-    envvar_list_splitter = ";"
-
-    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        theirs, _, ours = (part.strip() for part in value.rpartition("="))
+def _pairs(context: click.Context, option: click.Parameter, given: Sequence[str]) -> dict[str, str]:
+    if context.get_parameter_source(option.name or "") is ParameterSource.ENVIRONMENT:
+        # There pairs are parted by semicolons, as headings hold spaces.
+        given = " ".join(given).strip(";").split(";")
+    pairs = {}
+    for pair in given:
+        theirs, _, ours = (part.strip() for part in pair.rpartition("="))
         if not (theirs and ours):
-            self.fail(f"write {value!r} as {param.metavar if param else 'A=B'}.", param, ctx)
-        return theirs, ours
+            raise click.BadParameter(f"write {pair!r} as {option.metavar}.")
+        pairs[theirs] = ours
+    return pairs
 
 
 def _zone(_: click.Context, __: click.Parameter, name: str | None) -> tzinfo | None:
@@ -60,7 +61,7 @@ _OPTIONS = (
     click.option(
         "--column",
         "columns",
-        type=_Pair(),
+        callback=_pairs,
         multiple=True,
         metavar="HEADING=NAME",
         help="What a column holds: a field, a signal, `tag`, `value`, `quality` or `ignore`.",
@@ -68,7 +69,7 @@ _OPTIONS = (
     click.option(
         "--word",
         "words",
-        type=_Pair(),
+        callback=_pairs,
         multiple=True,
         metavar="WORD=MEANING",
         help="A CMMS's word for a kind, a work or a status.",
@@ -95,12 +96,12 @@ def file_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(command)
     def with_files(paths: tuple[Path, ...], decimal: str | None, **options: Any) -> Any:
-        words = dict(options.pop("words"))
+        words = options.pop("words")
         for mistake in filter(None, map(unknown_meaning, words.values())):
             raise click.BadParameter(mistake, param_hint="--word")
         told = FileOptions(
             decimal=None if decimal is None else "," if decimal == "comma" else ".",
-            columns=dict(options.pop("columns")),
+            columns=options.pop("columns"),
             words=words,
             **{name: options.pop(name) for name in _TAKEN_AS_GIVEN},
         )

@@ -1,25 +1,26 @@
 """The options that name the fleet file and the models."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from gasward.cli.exits import WrongSetup
+from gasward.contracts.fleet import Fleet
+from gasward.contracts.learned import ModelFile
+from gasward.engine.fold import Engine
+from gasward.intake.fleet_file import FleetText, read_fleet
 from gasward.intake.mistakes import SetupError
+from gasward.intake.model_files import read_models
 
-if TYPE_CHECKING:
-    from gasward.contracts.fleet import Fleet
-    from gasward.contracts.learned import ModelFile
-    from gasward.engine.fold import Engine
-
-FLEET_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 fleet_option = click.option(
-    "--fleet", "fleet_path", required=True, type=FLEET_FILE, help="The fleet file (YAML)."
+    "--fleet", "fleet_path", required=True, type=_FILE, help="The fleet file (YAML)."
 )
 optional_fleet_option = click.option(
-    "--fleet", "fleet_path", type=FLEET_FILE, help="The fleet file, to match tags and unit names."
+    "--fleet", "fleet_path", type=_FILE, help="The fleet file, to match tags and unit names."
 )
 models_option = click.option(
     "--models",
@@ -29,29 +30,39 @@ models_option = click.option(
 )
 
 
-def open_fleet(fleet_path: Path) -> "Fleet":
-    from gasward.intake.fleet_file import read_fleet
-
-    try:
-        return read_fleet(fleet_path)
-    except SetupError as error:
-        raise WrongSetup(str(error)) from error
-
-
-def open_models(models_dir: Path | None) -> "dict[str, ModelFile]":
-    from gasward.intake.model_files import read_models
-
-    try:
-        return {} if models_dir is None else read_models(models_dir)
-    except SetupError as error:
-        raise WrongSetup(str(error)) from error
-
-
-def open_engine(fleet_path: Path, models_dir: Path | None) -> "Engine":
-    from gasward.engine.fold import Engine
-
-    return Engine(open_fleet(fleet_path), open_models(models_dir))
-
-
 def warn(remark: str) -> None:
     click.echo(f"warning: {remark}", err=True)
+
+
+def open_fleet(fleet_path: Path) -> Fleet:
+    with _ending_on_mistakes():
+        return read_fleet(fleet_path, warn)
+
+
+def open_models(models_dir: Path | None) -> dict[str, ModelFile]:
+    with _ending_on_mistakes():
+        return {} if models_dir is None else read_models(models_dir, warn)
+
+
+def open_engine(fleet_path: Path, models_dir: Path | None) -> Engine:
+    return open_setup(fleet_path, models_dir)[2]
+
+
+def open_setup(
+    fleet_path: Path, models_dir: Path | None
+) -> tuple[FleetText, dict[str, ModelFile], Engine]:
+    with _ending_on_mistakes():
+        text = FleetText(fleet_path, warn)
+        models = open_models(models_dir)
+        engine = text.engine(models)
+    for name in sorted(models.keys() - engine.fleet.file.types.keys()):
+        warn(f"{models_dir}: {name}.json is not used, as {fleet_path} has no type of that name.")
+    return text, models, engine
+
+
+@contextmanager
+def _ending_on_mistakes() -> Iterator[None]:
+    try:
+        yield
+    except SetupError as error:
+        raise WrongSetup(str(error)) from error

@@ -25,12 +25,12 @@ def keyword(word: str) -> str:
     return _GAPS.sub("_", caseless(word).rstrip(".:"))
 
 
-def did_you_mean(word: str, choices: Iterable[str]) -> str | None:
+def closest(word: str, choices: Iterable[str]) -> str | None:
     by_keyword = {keyword(choice): choice for choice in choices}
     wanted = keyword(word[:100])
     close = get_close_matches(wanted, by_keyword, n=1, cutoff=0.7)
     close = close or [key for key in by_keyword if key.startswith(f"{wanted}_")]
-    return f"Did you mean `{by_keyword[close[0]]}`?" if close else None
+    return by_keyword[close[0]] if close else None
 
 
 def shown(value: object) -> str:

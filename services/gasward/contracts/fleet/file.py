@@ -13,6 +13,12 @@ from gasward.contracts.fleet.unit import UnitSettings
 from gasward.contracts.fleet.upkeep import UpkeepSections
 
 
+class UnitType(UnitSettings):
+    """Stations and depots have sections of their own, and no type."""
+
+    kind: Literal["machine", "section"] = Field(description="A machine, or a pipeline section.")
+
+
 class UnitEntry(Settings):
     """A unit or a pattern. Any other key overrides its type's."""
 
@@ -23,7 +29,7 @@ class UnitEntry(Settings):
 
 class FleetFile(UpkeepSections, CollectorSections):
     format: Literal[1] = Field(1, description="The version of this file's layout.")
-    types: dict[str, UnitSettings] = Field(
+    types: dict[str, UnitType] = Field(
         default_factory=dict, description="Settings that units of one make share."
     )
     units: dict[str, UnitEntry] = Field(

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from gasward.intake.events import EVENT_FIELDS
 from gasward.intake.names import Names
 from gasward.intake.spelling import keyword, tidy
+from gasward.intake.words import IGNORE
 
-IGNORE = "ignore"
 # Roles beside the fields of events: a date apart from its clock time, and a long table's columns.
 _ROLES = EVENT_FIELDS | {"date", "tag", "value", "quality"}
 _SYNONYMS = {

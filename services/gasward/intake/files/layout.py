@@ -7,19 +7,21 @@ from typing import NamedTuple
 from gasward.intake.collectors.tags import Address, TagMap
 from gasward.intake.events import EVENT_FIELDS
 from gasward.intake.files.header import Table
-from gasward.intake.files.headings import IGNORE, Column
-from gasward.intake.files.options import DecimalMark, FileOptions
+from gasward.intake.files.headings import Column
+from gasward.intake.files.options import FileOptions
 from gasward.intake.files.survey import Survey
 from gasward.intake.mistakes import AmbiguousFileError, Warn
 from gasward.intake.names import METER, Names
+from gasward.intake.numbers import DecimalMark
 from gasward.intake.refusal import UnusableError
 from gasward.intake.spelling import keyword
+from gasward.intake.words import IGNORE
 
 _NEVER_SIGNALS = ("time", "date", "unit", "id", "kind", "tag", "value", METER, IGNORE)
 
 
 class SignalColumn(NamedTuple):
-    index: int
+    at: int
     signal: str
     decimal: DecimalMark
     # Whether the fleet file or a model names the signal.
@@ -102,7 +104,7 @@ def _signal_column(
 def _refuse_twins(table: Table, layout: Layout) -> None:
     columns = table.header.columns
     meanings = {c.index: c.role for c in columns if c.role and c.role != IGNORE}
-    meanings |= {s.index: f"{s.unit or ''} {s.signal}".strip() for s in layout.signals}
+    meanings |= {s.at: f"{s.unit or ''} {s.signal}".strip() for s in layout.signals}
     for meaning, count in Counter(meanings.values()).items():
         if count > 1:
             first, second = sorted(at + 1 for at in meanings if meanings[at] == meaning)[:2]

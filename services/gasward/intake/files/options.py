@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from datetime import tzinfo
 from typing import Literal
 
+from gasward.intake.numbers import DecimalMark
+
 DateOrder = Literal["dmy", "mdy", "ymd"]
-DecimalMark = Literal[".", ","]
 
 
 @dataclass(frozen=True)

@@ -6,16 +6,15 @@ from typing import Any, Literal
 from gasward.contracts.events import EVENT_KINDS
 from gasward.intake.collectors.quality import Quality, quality_of
 from gasward.intake.collectors.tags import Address, TagMap
-from gasward.intake.files.headings import IGNORE
 from gasward.intake.files.layout import Layout
-from gasward.intake.files.numbers import read_number
 from gasward.intake.files.options import FileOptions
 from gasward.intake.files.row_times import RowTimes
 from gasward.intake.files.survey import Survey
-from gasward.intake.files.words import Words
 from gasward.intake.names import METER, Names
+from gasward.intake.numbers import read_number
 from gasward.intake.spelling import keyword
 from gasward.intake.values import is_blank
+from gasward.intake.words import IGNORE, Words
 
 Fields = dict[str, Any]
 _TRUTH = {"true": True, "false": False}

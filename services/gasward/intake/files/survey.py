@@ -6,12 +6,13 @@ from itertools import islice, zip_longest
 from gasward.intake.collectors.quality import CLASSIC_GOOD, Quality, quality_of
 from gasward.intake.files.dates import DateEvidence
 from gasward.intake.files.header import Table
-from gasward.intake.files.headings import IGNORE, Column
-from gasward.intake.files.numbers import NumberEvidence, winner
-from gasward.intake.files.options import DateOrder, DecimalMark, FileOptions
+from gasward.intake.files.headings import Column
+from gasward.intake.files.options import DateOrder, FileOptions
 from gasward.intake.mistakes import AmbiguousFileError
+from gasward.intake.numbers import DecimalMark, NumberEvidence, winner
 from gasward.intake.spelling import keyword
 from gasward.intake.values import number_in
+from gasward.intake.words import IGNORE
 
 _ROWS_AT_ONCE = 2000
 _NEVER_NUMBERS = ("time", "date", "unit", "id", "kind", "tag", "work_order", "note", IGNORE)

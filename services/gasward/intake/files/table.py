@@ -12,7 +12,6 @@ from gasward.intake.files.delimited import Record
 from gasward.intake.files.header import Table
 from gasward.intake.files.layout import lay_out
 from gasward.intake.files.measures import other_measure
-from gasward.intake.files.numbers import read_number
 from gasward.intake.files.options import FileOptions
 from gasward.intake.files.row_times import RowTimes
 from gasward.intake.files.rows import RowReader
@@ -20,6 +19,7 @@ from gasward.intake.files.survey import Survey
 from gasward.intake.files.table_order import TableOrder
 from gasward.intake.json_text import encode_json
 from gasward.intake.mistakes import Warn
+from gasward.intake.numbers import read_number
 from gasward.intake.refusal import UnusableError
 from gasward.intake.spelling import caseless, shown
 from gasward.intake.values import is_blank
@@ -39,7 +39,7 @@ class TableReader:
         columns = table.header.columns
         self._width = max(column.index for column in columns if column.heading or column.role) + 1
         self._widths = survey.widths
-        self._measures = {s.index: columns[s.index].remark for s in self._layout.signals}
+        self._measures = {s.at: columns[s.at].remark for s in self._layout.signals}
         self._spellings: dict[str, str] = {}
         self._units: dict[str, str] = {}
         self._remarked: set[str] = set()
@@ -114,10 +114,10 @@ class TableReader:
         first = unit if unit in names.listed else self._spellings.setdefault(caseless(unit), unit)
         self._units[unit] = first
         for column in self._layout.signals:
-            stated = self._measures[column.index]
+            stated = self._measures[column.at]
             signal = names.signal(column.signal) if column.known else column.signal
             if stated and (expected := other_measure(names, unit, signal, stated)):
-                self._measures[column.index] = ""
+                self._measures[column.at] = ""
                 self._warn(
                     f"{self._table.name}:{self._table.header.line}: `{signal}` is headed "
                     f"{stated!r}, but is read as {expected}. If those differ, set its `unit`."

@@ -5,9 +5,9 @@ from datetime import date, datetime, time, timedelta
 from io import BytesIO
 
 from gasward.intake.files.delimited import Record
-from gasward.intake.files.numbers import TypedNumber
 from gasward.intake.files.source import Source
 from gasward.intake.mistakes import UnreadableFileError
+from gasward.intake.numbers import TypedNumber
 
 XLSX_MARK = b"PK\x03\x04"
 OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
@@ -23,7 +23,7 @@ def read_sheets(source: Source) -> dict[str, list[Record]]:
             book = load_workbook(BytesIO(b"".join(source.chunks())), read_only=True, data_only=True)
             for sheet in book.worksheets:
                 # Some programs write a wrong size, which would hide rows.
-                sheet.reset_dimensions()  # type: ignore[attr-defined]
+                sheet.reset_dimensions()
                 rows = (
                     [_text(value) for value in row] for row in sheet.iter_rows(values_only=True)
                 )

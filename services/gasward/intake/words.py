@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from gasward.intake.events import CHOICES, KINDS
-from gasward.intake.files.headings import IGNORE
 from gasward.intake.refusal import UnusableError
 from gasward.intake.spelling import keyword, shown
 
+IGNORE = "ignore"
 # Each word that can stand for an event, with the fields that it sets.
 MEANINGS: dict[str, dict[str, str]] = {
     **{word: {"kind": kind} for word, kind in KINDS.items()},

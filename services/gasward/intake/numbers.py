@@ -1,16 +1,18 @@
-"""Numbers in cells, with a decimal point or comma and with or without thousands marks."""
+"""Numbers as people write them: with a decimal point or comma, and perhaps thousands marks."""
 
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from typing import Literal
 
-from gasward.intake.files.options import DecimalMark
 from gasward.intake.values import number_in
 
+DecimalMark = Literal[".", ","]
 # 1,234 is just over one, or over a thousand.
 TWO_WAYS = re.compile(r"^[-+]?[1-9]\d{0,2}([.,])\d{3}$", re.MULTILINE)
 _SPACES = " \u00a0\u202f\u2009'\u2019"
+_OTHER: dict[DecimalMark, DecimalMark] = {".": ",", ",": "."}
 _WITH_DECIMAL: dict[DecimalMark, re.Pattern[str]] = {
     mark: re.compile(
         rf"^[-+]?(?:\d*+[{mark}]\d++(?:[eE][-+]?\d+)?"
@@ -18,7 +20,7 @@ _WITH_DECIMAL: dict[DecimalMark, re.Pattern[str]] = {
         rf"|[1-9]\d{{0,2}}(?:[{_SPACES}]\d{{3}})+[{mark}]\d+)$",
         re.MULTILINE,
     )
-    for mark, other in ((".", ","), (",", "."))
+    for mark, other in _OTHER.items()
 }
 _SPACED_WHOLE = re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{_SPACES}]\d{{3}})+")
 _CLEAR_MAJORITY = 4
@@ -35,9 +37,9 @@ def read_number(cell: str, decimal: DecimalMark) -> float | None:
         if number is not None:
             return number
     text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
-    for mark in (decimal, "," if decimal == "." else "."):
-        if _WITH_DECIMAL[mark].fullmatch(text) or _SPACED_WHOLE.fullmatch(text):  # type: ignore[index]
-            marks = str.maketrans(mark, ".", _SPACES + ("," if mark == "." else "."))
+    for mark in (decimal, _OTHER[decimal]):
+        if _WITH_DECIMAL[mark].fullmatch(text) or _SPACED_WHOLE.fullmatch(text):
+            marks = str.maketrans(mark, ".", _SPACES + _OTHER[mark])
             return number_in(text.translate(marks))
     return number_in(text)
 

@@ -1,0 +1,155 @@
+"""The tree of text as the values and spellings that the settings expect."""
+
+import re
+from dataclasses import dataclass, field
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import BaseModel
+
+from gasward.contracts.fleet import UnitSettings
+from gasward.contracts.fleet.base import SettingPath
+from gasward.contracts.fleet.file import FleetFile, UnitEntry
+from gasward.intake.fleet_file.mistake import Mistake
+from gasward.intake.fleet_file.nodes import Node, NotYamlError
+from gasward.intake.numbers import TWO_WAYS, read_number
+from gasward.intake.spelling import closest, keyword, tidy
+
+# Aliases can make a short file stand for a vast one.
+_MOST_VALUES = 3_000_000
+_NULLS = ("~", "null", "Null", "NULL")
+_DECIMAL_COMMA = re.compile(r"^[^#\n]*: +-?(0,\d+|\d+,\d\d?)(?![\d,]\d|\d)", re.MULTILINE)
+_DIGIT_GROUPS = re.compile(r"(?<=\d)_(?=\d)")
+
+
+@dataclass
+class _Expected:
+    """What an annotation allows."""
+
+    keys: dict[str, Any] | None = None
+    # The annotation of a mapping's values, and of a list's items.
+    values: Any = None
+    items: Any = None
+    words: dict[str, object] = field(default_factory=dict)
+    scalars: set[type] = field(default_factory=set)
+
+
+class Typist:
+    """Also notes the line of every path, and keys that no setting has."""
+
+    def __init__(self, text: str, mistakes: list[Mistake]) -> None:
+        self.lines: dict[SettingPath, int] = {}
+        # Paths whose mistake has been told; what follows from it is not told again.
+        self.told: set[SettingPath] = set()
+        self._mistakes = mistakes
+        self._has_decimal_commas = _DECIMAL_COMMA.search(text) is not None
+
+    def document(self, root: Node) -> Any:
+        return self._value(root, FleetFile, ())
+
+    def _value(self, node: Node, annotation: Any, path: SettingPath) -> Any:
+        self.lines[path] = node.line
+        if len(self.lines) > _MOST_VALUES:
+            raise NotYamlError(node.line, "the aliases expand too far. Use types and patterns.")
+        expected = _expected(annotation)
+        if isinstance(node.value, str):
+            return self._scalar(node.value, node.is_plain, expected, path)
+        if isinstance(node.value, list):
+            # A list in place of a set of keys is a range, [min, max].
+            items = expected.items or float
+            return [self._value(item, items, (*path, at)) for at, item in enumerate(node.value)]
+        if expected.keys is not None:
+            return self._settings(node.value, expected.keys, path)
+        return {k: self._value(v, expected.values, (*path, k)) for k, v in node.value.items()}
+
+    def _settings(self, given: dict[str, Node], keys: dict[str, Any], path: SettingPath) -> Any:
+        settings = {}
+        for written, node in given.items():
+            key = written if written in keys else keyword(written)
+            if key not in keys:
+                self._refuse_key(written, node, keys, path)
+            elif key in settings:
+                message = f"it is given twice, first on line {self.lines[(*path, key)]}. Keep one."
+                self._mistakes.append(Mistake((*path, written), message, node.line))
+            else:
+                settings[key] = self._value(node, keys[key], (*path, key))
+        return settings
+
+    def _refuse_key(
+        self, written: str, node: Node, keys: dict[str, Any], path: SettingPath
+    ) -> None:
+        homes = [key for key, inner in keys.items() if written in (_expected(inner).keys or ())]
+        if ":" in written:
+            way_out = "Put a space after the colon."
+        elif homes:
+            way_out = f"It belongs under `{homes[0]}`."
+        elif path and written in FleetFile.model_fields:
+            way_out = "It belongs at the top level, with no indentation."
+        elif meant := closest(written, keys):
+            way_out = f"Did you mean `{meant}`?"
+            self.told.add((*path, meant))
+        else:
+            way_out = f"Remove it, or use one of {', '.join(sorted(keys))}."
+        self._mistakes.append(Mistake((*path, written), f"unknown key. {way_out}", node.line))
+
+    def _scalar(self, text: str, is_plain: bool, expected: _Expected, path: SettingPath) -> Any:
+        if (
+            is_plain
+            and text in _NULLS
+            and (NoneType in expected.scalars or str not in expected.scalars)
+        ):
+            return None
+        if is_plain and not text:
+            if expected.keys is not None or expected.values is not None:
+                return {}
+            if expected.items is not None:
+                return []
+            return self._refuse(path, "it has no value. Give one, or remove the key.", None)
+        if expected.items is str and not expected.scalars:
+            return [tidy(name) for name in (text.split(",") if is_plain else [text])]
+        if expected.words and keyword(text) in expected.words:
+            return expected.words[keyword(text)]
+        if expected.scalars.isdisjoint((int, float)) or (str in expected.scalars and not is_plain):
+            return tidy(text)
+        if TWO_WAYS.fullmatch(text) and "," in text and not self._has_decimal_commas:
+            either = f"{text.replace(',', '.')} or {text.replace(',', '')}"
+            return self._refuse(path, f"{text} is ambiguous. Write {either}.", text)
+        number = read_number(_DIGIT_GROUPS.sub("", text), "," if "," in text else ".")
+        if number is None:
+            return text
+        return int(number) if number.is_integer() and float not in expected.scalars else number
+
+    def _refuse(self, path: SettingPath, message: str, value: object) -> object:
+        self._mistakes.append(Mistake(path, message))
+        self.told.add(path)
+        return value
+
+
+_KNOWN: dict[int, _Expected] = {}
+
+
+def _expected(annotation: Any) -> _Expected:
+    # By identity, since an annotation with constraints may not be hashable.
+    if id(annotation) not in _KNOWN:
+        _add(annotation, _KNOWN.setdefault(id(annotation), _Expected()))
+    return _KNOWN[id(annotation)]
+
+
+def _add(annotation: Any, expected: _Expected) -> None:
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin in (Annotated, Union, UnionType):
+        for option in arguments[:1] if origin is Annotated else arguments:
+            _add(option, expected)
+    elif origin is Literal:
+        expected.words.update((keyword(str(word)), word) for word in arguments)
+    elif origin is dict:
+        expected.values = arguments[1]
+    elif origin in (tuple, list, set, frozenset):
+        expected.items = arguments[0]
+    elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        fields = annotation.model_fields | (
+            UnitSettings.model_fields if annotation is UnitEntry else {}
+        )
+        expected.keys = {info.alias or name: info.annotation for name, info in fields.items()}
+    elif isinstance(annotation, type):
+        expected.scalars.add(annotation)
