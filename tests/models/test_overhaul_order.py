@@ -31,3 +31,10 @@ def test_no_more_units_are_ever_out_than_the_station_can_spare():
         begins = due | dict(starts(overhaul_order(due, 150, at_once)))
         for moment in begins.values():
             assert sum(start <= moment < start + 150 for start in begins.values()) <= at_once
+
+
+def test_an_overhaul_waits_for_the_unit_that_is_out():
+    assert starts(overhaul_order({"a": 10}, 100, 1, back_in_hours=[40])) == [("a", 40)]
+    assert starts(overhaul_order({"a": 10}, 100, 1, back_in_hours=[40, 70])) == [("a", 70)]
+    assert overhaul_order({"a": 10}, 100, 2, back_in_hours=[40]) == []
+    assert overhaul_order({"a": 50}, 100, 1, back_in_hours=[40]) == []

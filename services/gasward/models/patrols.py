@@ -22,7 +22,7 @@ def found_share(
 
 
 def defect_life_days(
-    finds: int, ruptures: int, period_days: float, detection: float
+    finds: float, ruptures: float, period_days: float, detection: float
 ) -> float | None:
     """The mean life of a defect that explains the counts; unknown until both have happened."""
     if finds <= 0 or ruptures <= 0:

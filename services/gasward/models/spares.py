@@ -6,17 +6,6 @@ from collections.abc import Sequence
 from scipy.special import ndtr, pdtr, pdtrik
 
 
-def sudden_demand(
-    installed: int,
-    rate_per_hour: float,
-    running_hours: float,
-    idle_rate_per_hour: float = 0.0,
-    idle_hours: float = 0.0,
-) -> float:
-    """The mean number of parts that fail at random in one period."""
-    return installed * (rate_per_hour * running_hours + idle_rate_per_hour * idle_hours)
-
-
 def wear_out_demand(
     installed: int, mean_life_hours: float, horizon_hours: float, variation: float = 0.3
 ) -> float:
@@ -67,8 +56,3 @@ def target_per_part(mean_demands: Sequence[float], kit_target: float) -> float:
     """What each part must reach for the whole kit to reach its target."""
     in_demand = sum(demand > 0.0 for demand in mean_demands)
     return float(kit_target ** (1.0 / max(1, in_demand)))
-
-
-def kit_cover_probability(stocks: Sequence[int], mean_demands: Sequence[float]) -> float:
-    """The chance that no part of a kit runs out."""
-    return math.prod(map(cover_probability, stocks, mean_demands))
