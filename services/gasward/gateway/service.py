@@ -104,7 +104,7 @@ async def _assemble(
     producer = await stack.enter_async_context(connection.producer())
     follower, histories = (
         Follower(connection, counts, board, metrics),
-        Histories(bulk_reader, topics),
+        Histories(bulk_reader, topics, board),
     )
     stack.callback(histories.close)
     webhooks = []

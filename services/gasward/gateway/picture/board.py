@@ -81,6 +81,7 @@ class Firing(NamedTuple):
 
 class Latest(NamedTuple):
     prognosis: PrognosisRecord
+    partition: int
     offset: int
     published_s: float
 

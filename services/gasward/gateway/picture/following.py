@@ -117,7 +117,7 @@ class Follower:
     def _take_prognosis(self, record: ConsumerRecord, *, is_live: bool = True) -> None:
         if prognosis := self._read(PrognosisRecord, record):
             now_s = time.time()
-            latest = Latest(prognosis, record.offset, published_s(record, now_s))
+            latest = Latest(prognosis, record.partition, record.offset, published_s(record, now_s))
             self._board.take_prognosis(latest, now_s if is_live else latest.published_s)
 
     def _read(self, kind: type[Kind], record: ConsumerRecord) -> Kind | None:

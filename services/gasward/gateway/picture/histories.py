@@ -6,13 +6,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
+from zlib import crc32
 
 from aiokafka import TopicPartition
 from aiokafka.errors import KafkaError
-from aiokafka.partitioner import DefaultPartitioner
 
 from gasward.broker.topics import Topics
 from gasward.contracts.fleet import UnitSettings
+from gasward.gateway.picture.board import Board
 from gasward.gateway.picture.unit_history import UnitHistory
 from gasward.gateway.ranges import RangeReader
 
@@ -33,8 +34,8 @@ class _Watched:
 
 
 class Histories:
-    def __init__(self, reader: RangeReader, topics: Topics) -> None:
-        self._reader, self._topics = reader, topics
+    def __init__(self, reader: RangeReader, topics: Topics, board: Board) -> None:
+        self._reader, self._topics, self._board = reader, topics, board
         self._watched: dict[str, _Watched] = {}
 
     async def charts(
@@ -60,14 +61,13 @@ class Histories:
             reading.cancel()
 
     async def _read(self, unit: str, watched: _Watched) -> None:
-        takers = {
-            self._topics.journal: watched.history.take_page,
-            self._topics.prognoses: watched.history.take_prognosis,
-        }
-        scans = (self._scan(self._home(t, unit), watched, take) for t, take in takers.items())
-        failures = [
-            found for found in await asyncio.gather(*scans, return_exceptions=True) if found
-        ]
+        journal = self._reader.partitions(self._topics.journal)
+        home = journal[crc32(unit.encode()) % len(journal)]
+        scans = [self._scan(home, watched, watched.history.take_page)]
+        if latest := self._board.latest.get(unit):
+            home = TopicPartition(self._topics.prognoses, latest.partition)
+            scans.append(self._scan(home, watched, watched.history.take_prognosis))
+        failures = list(filter(None, await asyncio.gather(*scans, return_exceptions=True)))
         watched.complete = not failures
         for failure in failures:
             expected = isinstance(failure, KafkaError | TimeoutError)
@@ -87,8 +87,3 @@ class Histories:
             for record in window.records:
                 take(record.value)
         watched.read_to[partition] = end
-
-    def _home(self, topic: str, unit: str) -> TopicPartition:
-        partitions = self._reader.partitions(topic)
-        home: TopicPartition = DefaultPartitioner()(unit.encode(), partitions, partitions)
-        return home

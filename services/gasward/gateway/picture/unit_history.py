@@ -6,7 +6,7 @@ from typing import Any
 
 import msgspec
 
-from gasward.contracts.events import EVENT_KINDS, Action
+from gasward.contracts.events import Action, parse_event
 from gasward.contracts.fleet import UnitSettings
 from gasward.contracts.journal import Occurrence, Reading, UnreadableJournalError, decode_page
 from gasward.gateway.picture.records import PrognosisRecord, read_output
@@ -15,7 +15,6 @@ from gasward.gateway.picture.series import Series
 MOST_SIGNALS = 64
 MOST_EVENTS = 300
 CHART_POINTS = 500
-_ACTIONS = {kind for kind, model in EVENT_KINDS.items() if issubclass(model, Action)}
 
 
 class UnitHistory:
@@ -25,7 +24,7 @@ class UnitHistory:
         self._declared = settings.signals if settings else {}
         self._signals: dict[str, Series] = {}
         self._estimates: defaultdict[str, Series] = defaultdict(Series)
-        self._events: dict[bytes, Occurrence] = {}
+        self._events: dict[str, Occurrence] = {}
         self._newest_s = -math.inf
 
     def take_page(self, value: bytes | None) -> None:
@@ -60,8 +59,8 @@ class UnitHistory:
 
     def charts(self, span_s: float) -> dict[str, Any]:
         from_s = self._newest_s - span_s
-        events = sorted(self._events.values(), key=lambda event: -event.time_s)
-        retracted = {event.fields.get("retracts") for event in events} - {None}
+        events = sorted(self._events.items(), key=lambda item: -item[1].time_s)
+        retracted = {event.fields.get("retracts") for _, event in events}
         return {
             "newest": self._newest_s,
             "signals": {
@@ -72,7 +71,7 @@ class UnitHistory:
                 name: series.points(from_s, CHART_POINTS)
                 for name, series in self._estimates.items()
             },
-            "events": [e.fields for e in events if e.fields.get("id") not in retracted],
+            "events": [{**e.fields, "id": key} for key, e in events if key not in retracted],
         }
 
     def _take_reading(self, reading: Reading) -> None:
@@ -90,9 +89,13 @@ class UnitHistory:
                 series = self._signals[name] = Series()
             series.add(reading.time_s, value)
 
-    def _take_event(self, event: Occurrence) -> None:
-        if event.fields.get("kind") not in _ACTIONS:
-            self._newest_s = max(self._newest_s, event.time_s)
-        self._events[msgspec.json.encode(event.fields.get("id") or event.fields)] = event
+    def _take_event(self, occurrence: Occurrence) -> None:
+        try:
+            event = parse_event(occurrence.fields)
+        except ValueError:
+            return
+        if not isinstance(event, Action):
+            self._newest_s = max(self._newest_s, event.time)
+        self._events[event.identity()] = occurrence
         if len(self._events) > MOST_EVENTS:
             del self._events[min(self._events, key=lambda key: self._events[key].time_s)]

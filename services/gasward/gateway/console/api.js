@@ -1,0 +1,48 @@
+// Paths are relative, so the console also works under a reverse proxy's prefix.
+import { queryText } from "./route.js";
+import { update } from "./state.js";
+
+const PATIENCE_MS = 15000;
+
+export class Refusal extends Error {}
+
+// A token is sent as a header and never as a cookie, so no other site's page can use it.
+const token = () => sessionStorage.getItem("gasward.token") ?? localStorage.getItem("gasward.token");
+
+export function forgetToken() {
+  for (const store of [sessionStorage, localStorage]) store.removeItem("gasward.token");
+}
+
+export function keepToken(secret, acrossRestarts) {
+  forgetToken();
+  (acrossRestarts ? localStorage : sessionStorage).setItem("gasward.token", secret);
+}
+
+async function call(path, options = {}, patienceMs = PATIENCE_MS) {
+  const headers = { ...options.headers, ...(token() && { Authorization: `Bearer ${token()}` }) };
+  const response = await fetch(path, { ...options, headers, signal: AbortSignal.timeout(patienceMs) });
+  if (response.ok) return response;
+  if (response.status === 401) update({ needsToken: true, session: null });
+  // An answer that is not ours comes from a proxy, and means that the gateway is away.
+  throw new Refusal((await response.json()).error);
+}
+
+export async function get(path, query = {}, patienceMs = PATIENCE_MS) {
+  return (await call(`api/${path}?${queryText(query)}`, {}, patienceMs)).json();
+}
+
+export async function post(path, body) {
+  const headers = { "Content-Type": "application/json" };
+  return (await call(`api/${path}`, { method: "POST", headers, body: JSON.stringify(body) })).json();
+}
+
+export async function download(path, query) {
+  const response = await call(`api/${path}?${queryText({ ...query, format: "csv" })}`);
+  const anchor = document.createElement("a");
+  anchor.href = URL.createObjectURL(await response.blob());
+  anchor.download = response.headers.get("Content-Disposition").match(/"(.+)"/)[1];
+  anchor.click();
+  URL.revokeObjectURL(anchor.href);
+}
+
+export const explain = (error) => (error instanceof Refusal ? error.message : "The gateway did not answer.");

@@ -1,0 +1,48 @@
+import { get } from "../api.js";
+import { counted } from "../format.js";
+import { html } from "../html.js";
+import { AdvisoryList } from "../parts/advisory.js";
+import { AlertList, acknowledge } from "../parts/alert.js";
+import { ask } from "../parts/dialog.js";
+import { Empty, Export, Pager, Search, Tabs } from "../parts/listing.js";
+import { link } from "../route.js";
+import { mayAct, state } from "../state.js";
+
+const WORK_SHOWN = 4;
+
+async function load(query) {
+  const [alerts, work] = await Promise.all([get("console/alerts", query), get("console/planner", { q: query.q, limit: WORK_SHOWN })]);
+  return { ...alerts, work, shelved: query.view === "shelved" };
+}
+
+function View({ data: { items, total, work, shelved } }) {
+  const { critical, warning, shelved: onShelf } = state.status;
+  const fresh = shelved ? [] : items.filter((alert) => !alert.acknowledged);
+  return html`
+    <div class="bar">
+      <h1>Alerts</h1>
+      <${Tabs} tabs=${[["", "Active", critical + warning], ["shelved", "Shelved", onShelf]]} />
+      <${Search} hint="Unit, station or words" />
+      ${mayAct() && fresh.length > 1 && html`<button onClick=${() => acknowledgeAll(fresh)}>Acknowledge these ${fresh.length}</button>`}
+      <${Export} path="console/alerts" />
+    </div>
+    ${items.length ? html`<${AlertList} alerts=${items} />` : html`<${Empty}>${shelved ? "Nothing is shelved." : "No active alerts."}<//>`}
+    <${Pager} total=${total} />
+    ${!shelved && work.total > 0 && html`
+      <div class="bar later"><h2>Work due next</h2><a href=${link("planner")}>All ${work.total} in the planner</a></div>
+      <${AdvisoryList} advisories=${work.items} />`}
+  `;
+}
+
+// The alerts are those shown at the click; one that arrives meanwhile stays unacknowledged.
+function acknowledgeAll(alerts) {
+  const critical = alerts.filter(({ severity }) => severity === "critical").length;
+  ask({
+    title: `Acknowledge ${counted(alerts.length, "alert")}?`,
+    intro: `Critical among them: ${critical}. They stay on the list until they resolve.`,
+    verb: "Acknowledge",
+    submit: () => acknowledge(alerts),
+  });
+}
+
+export default { name: "alerts", title: "Alerts", load, View };

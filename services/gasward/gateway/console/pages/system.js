@@ -1,0 +1,88 @@
+import { notify, reportFailure } from "../actions.js";
+import { get, post } from "../api.js";
+import { figure, moment, relative, sentence, span } from "../format.js";
+import { html } from "../html.js";
+import { ask } from "../parts/dialog.js";
+import { Table } from "../parts/listing.js";
+import { Facts, Flag, UnitName } from "../parts/marks.js";
+import { mayAct, now, state } from "../state.js";
+
+const OUTLET_COLUMNS = [["Sends to", "name"], ["State"], ["Figures"]];
+const PARKED_COLUMNS = [["Unit", "name"], ["Advisory"], ["The receiver's answer"], ["When", "number"], ["", "number"]];
+const REJECTED_COLUMNS = [["When", "tight"], ["Why"], ["Input"]];
+
+async function load() {
+  // The rest of this page matters most when the broker is away, and these are read from it.
+  const unknown = { items: [], total: null };
+  const rejecting = state.status.broker_up ? get("console/rejected").catch(() => unknown) : unknown;
+  const [deliveries, rejected] = await Promise.all([get("v1/deliveries"), rejecting]);
+  return { ...deliveries, rejected };
+}
+
+const health = (failure) => html`<${Flag} severity=${failure && "warning"}>${failure ? `Failing: ${failure}` : "No failure"}<//>`;
+
+function webhookCells(webhook) {
+  const figures = [
+    `${figure(webhook.pending)} waiting${webhook.pending ? ` for up to ${span(webhook.longest_wait_seconds)}` : ""}`,
+    webhook.held > 0 && `${figure(webhook.held)} held while history loads`,
+    `${figure(webhook.parked_count)} parked`,
+    webhook.last_delivery && `last delivered ${relative(webhook.last_delivery, now())}`,
+  ];
+  return [html`Webhook <small>${webhook.name}</small>`, health(webhook.failure), figures.filter(Boolean).join(" · ")];
+}
+
+const alertmanagerCells = ({ name, failure, firing }) => [html`Alertmanager <small>${name}</small>`, health(failure), `${figure(firing)} firing there`];
+
+async function unpark(verb, choice) {
+  const { count } = await post(`v1/deliveries/${verb}`, choice);
+  notify(`${verb === "retry" ? "Sent again" : "Dismissed"}: ${count}.`);
+  dispatchEvent(new Event("gasward:reload"));
+}
+
+function Parked({ webhook: { name, parked, parked_count: count } }) {
+  const retry = (advisory) => unpark("retry", { webhook: name, advisory }).catch(reportFailure);
+  const dismiss = ({ id, unit }) =>
+    ask({
+      title: `Dismiss this delivery for ${unit}?`,
+      intro: "The CMMS will not get this revision. The advisory itself is not changed.",
+      verb: "Dismiss",
+      submit: () => unpark("dismiss", { webhook: name, advisory: id }),
+    });
+  const cells = ({ advisory, status, answer, time }) => [
+    html`<${UnitName} unit=${advisory.unit} />`,
+    html`${sentence(advisory.action)}, ${advisory.status} <small>${advisory.id}, revision ${advisory.revision}</small>`,
+    html`<${Flag} severity="warning">${status}<//> <code>${answer}</code>`,
+    moment(time),
+    mayAct() && html`<button onClick=${() => retry(advisory.id)}>Retry</button> <button onClick=${() => dismiss(advisory)}>Dismiss</button>`,
+  ];
+  return count > 0 && html`
+    <div class="bar later"><h2>Refused by ${name}, and parked</h2>${mayAct() && count > 1 && html`<button onClick=${() => retry()}>Retry all ${count}</button>`}</div>
+    <${Table} columns=${PARKED_COLUMNS} rows=${parked} cells=${cells} rowKey=${({ advisory }) => advisory.id} />`;
+}
+
+function View({ data: { webhooks, alertmanagers, rejected } }) {
+  const { status, session } = state;
+  const outlets = [...webhooks.map(webhookCells), ...alertmanagers.map(alertmanagerCells)];
+  const facts = [
+    ["Broker", html`<${Flag} severity=${!status.broker_up && "critical"}>${status.broker_up ? "Connected" : "Lost"}<//>`],
+    ["Last input", html`<${Flag} severity=${status.stale && "warning"}>${status.last_input ? relative(status.last_input, now()) : "None yet"}<//>`],
+    ["Rejected inputs kept", figure(rejected.total)],
+    ["Version", session.version],
+    ["HTTP interface", html`<a href="openapi.json">openapi.json</a>`],
+  ];
+  const rejectedCells = ({ time, reason, source, raw }) => [moment(time), html`${reason} <small>${source}</small>`, html`<code>${raw}</code>`];
+  return html`
+    <div class="bar"><h1>System</h1></div>
+    <section class="panel padded"><${Facts} facts=${facts} /></section>
+    <div class="bar later"><h2>Deliveries</h2></div>
+    ${outlets.length
+      ? html`<${Table} columns=${OUTLET_COLUMNS} rows=${outlets} cells=${(cells) => cells} />`
+      : html`<p class="empty panel">This gateway has no <code>--webhook</code> and no <code>--alertmanager</code>.</p>`}
+    ${webhooks.map((webhook) => html`<${Parked} webhook=${webhook} />`)}
+    ${rejected.items.length > 0 && html`
+      <div class="bar later"><h2>Latest rejected inputs</h2></div>
+      <${Table} columns=${REJECTED_COLUMNS} rows=${rejected.items} cells=${rejectedCells} />`}
+  `;
+}
+
+export default { name: "system", title: "System", load, View };

@@ -1,0 +1,100 @@
+// A unit's remaining life, a section's efficiency, and each signal against its limits.
+import { DAY, HOUR, figure, percent, seconds } from "../format.js";
+import { html } from "../html.js";
+import { Chart } from "../parts/chart.js";
+import { Tabs } from "../parts/listing.js";
+import { Flag, LifeLeft } from "../parts/marks.js";
+
+const SPANS = [[6, "6 hours"], [48, "2 days"], [720, "30 days"], [8760, "1 year"], ["", "All"]];
+const LIMITS = [["high_high", "critical", 1], ["low_low", "critical", -1], ["high", "warning", 1], ["low", "warning", -1]];
+const FORECAST_STEP = 30.4375 * DAY;
+const GAP_TIMES_USUAL = 12;
+
+export function UnitCharts({ data: { history, settings, prognosis }, query }) {
+  const { signals, estimates, newest } = history;
+  const everything = [...Object.values(signals), ...Object.values(estimates)];
+  if (!everything.length) return !history.complete && html`<p class="empty">Reading its history…</p>`;
+  const first = Math.min(newest - 60, ...everything.map(({ time }) => time[0] ?? newest));
+  const range = [query.hours ? newest - query.hours * HOUR : first, newest];
+  const common = { source: history, range, marks: marksOf(history.events) };
+  const hasLimits = (name) => limitsOf(name, settings).length > 0;
+  const isSection = settings?.kind === "section";
+  const names = Object.keys(signals).filter((name) => !(isSection && name === "efficiency"));
+  const remark = !history.complete ? "Still reading further back…" : history.sampled && "The older part is sampled, so it may miss peaks and events.";
+  return html`
+    <div class="bar later"><h2>History</h2><${Tabs} name="hours" tabs=${SPANS} /><span class="quiet">${remark}</span></div>
+    <div class="stack">
+      ${isSection && estimates.efficiency && html`<${Efficiency} points=${estimates.efficiency} prognosis=${prognosis} ...${common} />`}
+      ${!isSection && estimates.p50 && html`<${Life} estimates=${estimates} prognosis=${prognosis} ...${common} />`}
+      <div class="cards">
+        ${names
+          .toSorted((a, b) => hasLimits(b) - hasLimits(a))
+          .map((name) => html`<${Signal} key=${name} name=${name} points=${signals[name]} settings=${settings} ...${common} />`)}
+      </div>
+    </div>
+  `;
+}
+
+function Life({ estimates: { p05, p50, p95 }, prognosis, ...common }) {
+  const lines = withGaps({ time: p50.time, values: p50.mean, low: p05.mean, high: p95.mean });
+  const latest = html`<${LifeLeft} life=${prognosis?.rul_hours} />`;
+  return html`<${Chart} title="Remaining life in hours, median and 90 % range" latest=${latest} unit="h" from=${0} height=${210} ...${lines} ...${common} />`;
+}
+
+function Efficiency({ points, prognosis, range, marks, source }) {
+  const { advise_below: advise, alert_below: alert, forecast = [], cleaned } = prognosis?.details.cleaning ?? {};
+  const from = Math.max(prognosis ? seconds(prognosis.time) : 0, points.time.at(-1) + 1 || 0);
+  // As far ahead as half of what is shown behind, so that the forecast does not crowd out the record.
+  const until = forecast?.length ? from + Math.min((range[1] - range[0]) / 2, (forecast.length - 1) * FORECAST_STEP) : range[1];
+  const ahead = (forecast ?? []).slice(0, Math.ceil((until - from) / FORECAST_STEP) + 1);
+  const lines = {
+    time: [...points.time, ...ahead.map((_, months) => from + months * FORECAST_STEP)],
+    values: [...points.mean.map((share) => 100 * share), ...ahead.map(() => null)],
+    ahead: [...points.time.map(() => null), ...ahead.map((share) => 100 * share)],
+  };
+  const limits = [
+    advise && { value: 100 * advise, label: `advise cleaning ${percent(advise, 0)}` },
+    alert && { value: 100 * alert, label: `alert ${percent(alert, 0)}`, severity: "warning" },
+  ].filter(Boolean);
+  const all = cleaned ? [...marks, { time: seconds(cleaned), label: "cleaning" }] : marks;
+  return html`<${Chart} title="Efficiency in %, with its forecast dashed" latest=${percent(prognosis?.efficiency)} unit="%" height=${240}
+    source=${source} range=${[range[0], until]} limits=${limits} marks=${all} ...${lines} />`;
+}
+
+function Signal({ name, points, settings, ...common }) {
+  const declared = settings?.signals[name] ?? {};
+  const unit = declared.unit ?? "";
+  const [, value] = points.last;
+  const [limit, severity] = LIMITS.find(([key, , sign]) => declared[key] != null && sign * (value - declared[key]) > 0) ?? [];
+  const latest = html`<${Flag} severity=${severity}>${figure(value)} ${unit}${limit && `, ${limit.replace("_", " ")}`}<//>`;
+  const lines = withGaps({ time: points.time, values: points.mean, low: points.low, high: points.high });
+  return html`<${Chart} title=${name} latest=${latest} unit=${unit} limits=${limitsOf(name, settings)} ...${lines} ...${common} />`;
+}
+
+function limitsOf(name, settings) {
+  const declared = settings?.signals[name] ?? {};
+  const limits = LIMITS.filter(([key]) => declared[key] != null).map(([key, severity]) => ({
+    value: declared[key],
+    label: `${key.replace("_", " ")} ${figure(declared[key])}`,
+    severity,
+  }));
+  const wear = settings?.wear;
+  return wear?.signal === name && wear.limit != null ? [...limits, { value: wear.limit, label: `worn out ${figure(wear.limit)}` }] : limits;
+}
+
+function marksOf(events) {
+  const label = ({ kind, work }) => ({ maintenance: work, failure: "failure", "pig-receipt": "pig" })[kind];
+  return events.filter(label).map((event) => ({ time: seconds(event.time), label: label(event) }));
+}
+
+// A line is not drawn across a time when nothing was heard.
+function withGaps({ time, ...columns }) {
+  const steps = time.slice(1).map((next, index) => next - time[index]);
+  const isGap = (index) => {
+    const around = Math.max(steps[index - 1] ?? 0, steps[index + 1] ?? 0);
+    return steps.length > 20 && steps[index] > GAP_TIMES_USUAL * around && steps[index] > (time.at(-1) - time[0]) / 100;
+  };
+  const broken = (values, filler) => values.flatMap((value, index) => (isGap(index) ? [value, filler(value)] : [value]));
+  const rest = Object.entries(columns).map(([name, values]) => [name, broken(values, () => null)]);
+  return { time: broken(time, (at) => at + 1), ...Object.fromEntries(rest) };
+}

@@ -1,0 +1,52 @@
+// What happened to a unit, newest first: its events, and the alerts and advisories that have closed.
+import { notify, send } from "../actions.js";
+import { moment, seconds, sentence } from "../format.js";
+import { html } from "../html.js";
+import { Field, ask } from "../parts/dialog.js";
+import { Evidence, plainly } from "../parts/evidence.js";
+import { Table } from "../parts/listing.js";
+import { mayAct } from "../state.js";
+
+const COLUMNS = [["When", "tight"], ["What", "tight"], ["Details"], ["", "number"]];
+const ROWS_SHOWN = 40;
+// The engine remembers how to undo only a unit's last few events.
+const UNDO_OFFERED = 3;
+const HANDLING = ["acknowledgement", "shelving", "response", "retraction"];
+
+export function UnitPast({ data }) {
+  const { events } = data.history;
+  const undoable = events.filter(({ kind }) => !HANDLING.includes(kind)).slice(0, UNDO_OFFERED);
+  const rows = [
+    ...events.map((event) => eventRow(event, mayAct() && undoable.includes(event))),
+    ...data.past_advisories.map((advisory) => ({
+      ...advisory,
+      what: `Advised ${advisory.action}`,
+      details: html`${advisory.reason}${advisory.work_order && ` Work order ${advisory.work_order}.`}<${Evidence} figures=${advisory.evidence} />`,
+    })),
+    ...data.past_alerts.map((alert) => ({ ...alert, what: `${sentence(alert.rule)} alert`, details: html`${alert.reason} <small>It began on ${moment(alert.since)}.</small>` })),
+  ];
+  const latest = rows.toSorted((a, b) => seconds(b.time) - seconds(a.time)).slice(0, ROWS_SHOWN);
+  return rows.length > 0 && html`
+    <div class="bar later"><h2>Latest events</h2></div>
+    <${Table} columns=${COLUMNS} rows=${latest} rowKey=${({ id }) => id} cells=${({ time, what, details, undo }) => [moment(time), what, details, undo]} />`;
+}
+
+function eventRow(event, isUndoable) {
+  const { kind, work, unit, time, id, alert, advisory, retracts, ...rest } = event;
+  const what = sentence(work ?? kind);
+  const undo = isUndoable && html`<button class="plain" onClick=${() => takeBack(event, what)}>Take back</button>`;
+  return { id, time, what, details: plainly(rest), undo };
+}
+
+function takeBack(event, what) {
+  ask({
+    title: `Take back this event of ${event.unit}?`,
+    intro: `${what}, ${moment(event.time)}. The unit is judged as if it had never been entered, and what it closed opens again.`,
+    body: () => html`<${Field} label="Reason" name="note" maxlength="1000" required />`,
+    verb: "Take back",
+    submit: async ({ note }, id) => {
+      await send([event], () => ({ kind: "retraction", id, retracts: event.id, note }));
+      notify("Sent. If the engine refuses it, System says why.");
+    },
+  });
+}

@@ -1,0 +1,72 @@
+import { get } from "../api.js";
+import { day, hours, moment, percent, sentence } from "../format.js";
+import { html } from "../html.js";
+import { AdvisoryList } from "../parts/advisory.js";
+import { AlertList } from "../parts/alert.js";
+import { Evidence } from "../parts/evidence.js";
+import { Line } from "../parts/line.js";
+import { Facts, LifeLeft, Status, When } from "../parts/marks.js";
+import { Reserve, StationFigures, Stock } from "../parts/station.js";
+import { unitLink } from "../route.js";
+import { UnitCharts } from "./unit-charts.js";
+import { UnitPast } from "./unit-past.js";
+
+async function load(query) {
+  const { unit } = query;
+  const [now, history] = await Promise.all([get("console/unit", { unit }), get("console/history", { unit, hours: query.hours })]);
+  return { ...now, history };
+}
+
+function Summary({ prognosis, settings }) {
+  if (!prognosis) return html`<p class="empty panel">No event of this unit has been seen.</p>`;
+  const { details, rul_hours: life } = prognosis;
+  if (details.station) {
+    return html`<section class="panel padded"><h3><${Reserve} station=${details.station} /></h3><${StationFigures} station=${details.station} /></section>`;
+  }
+  if (details.stock) return html`<${Stock} stock=${details.stock} />`;
+  const isSection = settings?.kind === "section";
+  const facts = [
+    ["Status", html`<${Status} status=${prognosis.status} />`],
+    prognosis.efficiency !== null && ["Efficiency", percent(prognosis.efficiency)],
+    [isSection ? "Until cleaning" : "Remaining life", html`<${LifeLeft} life=${life} />`],
+    life && ["Rests on", sentence(prognosis.method)],
+    prognosis.state !== null && ["Condition", sentence(settings?.states[prognosis.state]?.name ?? `state ${prognosis.state}`)],
+    details.cleaning?.cleaned && ["Last cleaned", day(details.cleaning.cleaned)],
+    details.patrol?.due && ["Next patrol", day(details.patrol.due)],
+    !isSection && ["Since renewal", hours(prognosis.age_hours)],
+    !isSection && ["Hour meter", hours(prognosis.running_hours)],
+    ["As of", html`${moment(prognosis.time)} <small><${When} time=${prognosis.time} /></small>`],
+  ];
+  const notes = [
+    prognosis.reason,
+    prognosis.unlike_history && "The model has seen no unit like this one: trust its forecast less.",
+    prognosis.drivers.length > 0 && `Driven by ${prognosis.drivers.join(", ")}.`,
+  ].filter(Boolean);
+  return html`<section class="panel padded">
+    <${Facts} facts=${facts} />
+    ${notes.length > 0 && html`<p class="quiet">${notes.join(" ")}</p>`}
+    <${Evidence} label="More figures" figures=${details} />
+  </section>`;
+}
+
+function View({ data, query }) {
+  const { unit, settings, prognosis, alerts, advisories } = data;
+  const { pig, leak } = prognosis?.details ?? {};
+  const about = [prognosis?.type ?? settings?.kind, settings?.description].filter(Boolean).join(" · ");
+  return html`
+    <div class="bar">
+      <h1>${unit}</h1>
+      <span class="quiet about">${about}${settings?.station && html` · station <a href=${unitLink(settings.station)}>${settings.station}</a>`}</span>
+    </div>
+    <div class="stack">
+      <${Summary} prognosis=${prognosis} settings=${settings} />
+      ${alerts.length > 0 && html`<${AlertList} alerts=${alerts} onUnitPage />`}
+      ${(pig || leak) && html`<${Line} lengthKm=${settings?.pipe?.length_km} pig=${pig} leak=${leak} />`}
+      ${advisories.length > 0 && html`<${AdvisoryList} advisories=${advisories} onUnitPage />`}
+    </div>
+    <${UnitCharts} data=${data} query=${query} />
+    <${UnitPast} data=${data} />
+  `;
+}
+
+export default { name: "unit", title: "Unit", unlisted: true, refreshMs: 2000, load, View };
