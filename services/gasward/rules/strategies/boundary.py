@@ -46,7 +46,7 @@ class Approach(msgspec.Struct):
 class BoundaryRule(Rule[Approach]):
     name = "strategy-e"
 
-    def __init__(self, policy: Policy) -> None:
+    def __init__(self, setup: Setup, policy: Policy) -> None:
         inputs = policy.inputs
         self._boundary = _boundary_of(inputs)
         self._variant = inputs.strategy.variant
@@ -54,14 +54,29 @@ class BoundaryRule(Rule[Approach]):
         self._ahead_hours = self._check_hours + self._lead_hours
         self._chain = inputs.checks.chain if inputs.checks else None
         self._state_risks = _risks_within(self._chain, self._ahead_hours) if self._chain else ()
+        self._has_basis = any((self._chain, inputs.life, setup.settings.wear, setup.model))
 
     @classmethod
     def for_unit(cls, setup: Setup) -> Self | None:
         policy = policy_for(setup)
-        return cls(policy) if policy and policy.name == "E" and not policy.idle else None
+        return cls(setup, policy) if policy and policy.name == "E" and not policy.idle else None
 
     def fresh(self) -> Approach:
         return Approach()
+
+    def describe(self) -> Iterable[str]:
+        when = "at the unit's age" if self._variant == "standard" else "in the long run"
+        yield (
+            f"Strategy E: overhaul when the risk of failing within {hours_text(self._ahead_hours)} "
+            f"is more than pays {when}."
+        )
+
+    def caveats(self) -> Iterable[str]:
+        if not self._has_basis:
+            yield (
+                "Strategy E has no forecast to judge yet. Add `wear`, `states` or `life`, or run "
+                "`gasward fit` and pass --models."
+            )
 
     def on_block(self, unit: Unit, memory: Approach, block: Block) -> None:
         memory.blocks_since_clear += 1
@@ -138,9 +153,12 @@ class BoundaryRule(Rule[Approach]):
         confirmed = (
             memory.blocks_since_clear >= _CONFIRMING_BLOCKS
             or unit.hours - memory.clear_hours >= self._check_hours / 2
-            or assessment.basis in (Basis.AGE, Basis.CERTAIN)
+            # These rest on no reading that could be a spike.
+            or assessment.method in ("age", "state")
         )
-        if not confirmed:
+        # A unit's own trend, carried further than it has run, has a tail that is only noise.
+        far_fetched = assessment.basis is Basis.TREND and life.risk_within(unit.age_hours) < 0.5
+        if far_fetched or not confirmed:
             return None
         boundary, risk = self._boundary_for(unit, life), life.risk_within(self._ahead_hours)
         # Dear overhauls put a young unit's boundary above 1, which even certain failure must pass.

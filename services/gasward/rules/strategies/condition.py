@@ -1,5 +1,6 @@
 """The unit's condition state, and the remaining life that follows from it."""
 
+from collections.abc import Iterable
 from typing import Self
 
 import msgspec
@@ -13,6 +14,7 @@ from gasward.rules.facts import NEVER, Block, Happening, Setup, Unit
 from gasward.rules.findings import Assessment, Basis
 from gasward.rules.strategies.bands import BandMemory, Bands, Sighting
 from gasward.rules.strategies.inputs import chain_of
+from gasward.rules.strategies.wording import hours_text
 
 _ASSUMED = "No state has been reported yet; this assumes the best state at the last renewal."
 _NO_STAYS = "The states lack `stay_hours`. Set them, or learn them with `gasward fit`."
@@ -45,6 +47,17 @@ class ConditionRule(Rule[Condition]):
 
     def fresh(self) -> Condition:
         return Condition()
+
+    def describe(self) -> Iterable[str]:
+        states = ", ".join(f"{number} ({name})" for number, name in enumerate(self._names[:-1]))
+        yield f"Inspections set the state: {states}."
+        if self._bands is not None:
+            hold = hours_text(self._bands.hold_hours)
+            yield f"A band of {self._bands.signal} sets it too, once it has held for {hold}."
+
+    def caveats(self) -> Iterable[str]:
+        if self._chain is None:
+            yield _NO_STAYS
 
     def refusal(self, unit: Unit, memory: Condition, happening: Happening) -> str | None:
         event = happening.event

@@ -1,5 +1,6 @@
 """A strategy that can never advise says so in the prognosis, so that silence is not trusted."""
 
+from collections.abc import Iterable
 from typing import Self
 
 from gasward.rules.base import NoMemory, Rule
@@ -23,6 +24,9 @@ class IdleStrategyRule(Rule[NoMemory]):
 
     def fresh(self) -> NoMemory:
         return NoMemory()
+
+    def caveats(self) -> Iterable[str]:
+        yield self._sentence
 
     def assess(self, unit: Unit, memory: NoMemory, assessment: Assessment) -> None:
         assessment.reason = " ".join(filter(None, (assessment.reason, self._sentence)))

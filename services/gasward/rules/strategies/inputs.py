@@ -31,7 +31,6 @@ class Inputs:
     recurrence: Weibull | None
     checks: Checks | None
     delay: tuple[Item, Grid] | None
-    long_run_cost_per_hour: float | None
 
     @property
     def check_hours(self) -> float:
@@ -62,8 +61,6 @@ def inputs_of(settings: UnitSettings, model: ModelFile | None) -> Inputs:
         recurrence=Weibull(recurrence.shape, recurrence.scale_hours) if recurrence else None,
         checks=checks,
         delay=delay,
-        long_run_cost_per_hour=strategy.long_run_cost_per_hour
-        or (model.long_run_cost_per_hour if model else None),
     )
 
 
@@ -89,7 +86,7 @@ def boundary_of(inputs: Inputs) -> Boundary:
     """The long-run variant has no cost to weigh against where nothing tells the mean life."""
     costs, long_run = inputs.costs, None
     if inputs.strategy.variant == "long-run":
-        long_run = inputs.long_run_cost_per_hour
+        long_run = inputs.strategy.long_run_cost_per_hour
         if long_run is None and inputs.checks is not None:
             long_run = best_long_run_cost_per_hour(inputs.checks, costs)
         if long_run is None and inputs.life is not None:

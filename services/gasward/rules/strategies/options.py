@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
-from gasward.contracts.fleet.strategy import BY_THE_CLOCK, INSPECTING
+from gasward.contracts.fleet.strategy import INSPECTING
 from gasward.models import periodic
 from gasward.models.boundary import boundary_cycle
 from gasward.models.cycle import Cycle
@@ -71,6 +71,20 @@ def recommend(inputs: Inputs) -> Option | None:
     return next(option for option in enough if option.cost_per_hour <= least * (1 + 1e-6))
 
 
+def prescribed(inputs: Inputs) -> Option | None:
+    """The strategy at the hours that the settings prescribe, if they do and it can be priced."""
+    strategy = inputs.strategy
+    if not (strategy.interval_hours or (strategy.check_hours and strategy.name in INSPECTING)):
+        return None
+    if strategy.name in ("A", "B", "C"):
+        option = _by_life_law(inputs, strategy.name, strategy.interval_hours)
+    else:
+        option = _by_delay_time(
+            inputs, strategy.name, strategy.check_hours, strategy.interval_hours
+        )
+    return option if isinstance(option, Option) else None
+
+
 @lru_cache(maxsize=64)
 def delay_outcomes(item: Item, grid: Grid) -> tuple[Outcome, ...]:
     return tuple(evaluate(item, schedule) for schedule in grid.schedules())
@@ -92,14 +106,18 @@ def _unnamed(**values: object) -> tuple[str, ...]:
     return tuple(f"costs.{key}" for key, value in values.items() if not value)
 
 
-def _by_life_law(inputs: Inputs, name: str) -> Option | Lacking:
+def _by_life_law(
+    inputs: Inputs, name: str, interval_hours: float | None = None
+) -> Option | Lacking:
     costs, law = inputs.costs, inputs.life if name == "B" else inputs.recurrence
     unnamed = _unnamed(planned=costs.planned, failure=costs.failure)
     if law is None or unnamed:
         return Lacking((*([] if law else [_LIFE]), *unnamed))
     basis: Basis = "life" if law == inputs.life else "recurrence"
     unplanned = periodic.run_to_failure(inputs.life or law)
-    hours = (periodic.best_age_hours if name == "B" else periodic.best_period_hours)(law, costs)
+    running_share = inputs.strategy.running_share if name == "A" else 1.0
+    cheapest_hours = periodic.best_age_hours if name == "B" else periodic.best_period_hours
+    hours = interval_hours * running_share if interval_hours else cheapest_hours(law, costs)
     if hours is None:
         why = f"wear-out is too weak (shape {law.shape:.3g}) to repay an overhaul"
         if law.shape <= 1:
@@ -108,8 +126,8 @@ def _by_life_law(inputs: Inputs, name: str) -> Option | Lacking:
             why = "a failure costs no more than a planned overhaul"
         return replace(_priced(inputs, name, basis, unplanned, unplanned), never_pays=why)
     cycle = (periodic.renew_at_age if name == "B" else periodic.renew_each_period)(law, hours)
-    interval_hours = hours / inputs.strategy.running_share if name == "A" else hours
-    return replace(_priced(inputs, name, basis, cycle, unplanned), interval_hours=interval_hours)
+    option = _priced(inputs, name, basis, cycle, unplanned)
+    return replace(option, interval_hours=hours / running_share)
 
 
 def _by_checks(inputs: Inputs, name: str) -> Option | Lacking:
@@ -152,17 +170,17 @@ def _run_to_failure(inputs: Inputs) -> Option | Lacking:
     return option if option.cost_per_hour > 0 else Lacking(("costs.failure",))
 
 
-def _by_delay_time(inputs: Inputs, name: str) -> Option | Lacking:
+def _by_delay_time(
+    inputs: Inputs, name: str, check_hours: float | None = None, age_hours: float | None = None
+) -> Option | Lacking:
     unnamed = _unnamed(planned=inputs.costs.planned, failure=inputs.costs.failure)
     if inputs.delay is None or unnamed:
         return Lacking((*([] if inputs.delay else ["delay_time"]), *unnamed))
-    (item, grid), strategy = inputs.delay, inputs.strategy
-    # One of the two hours is prescribed, and the other is solved to suit it.
-    if name == strategy.name and name in INSPECTING and name in BY_THE_CLOCK:
-        if strategy.check_hours and not strategy.interval_hours:
-            grid = replace(grid, inspection_hours=(strategy.check_hours,))
-        if strategy.interval_hours and not strategy.check_hours:
-            grid = replace(grid, age_hours=(strategy.interval_hours,))
+    item, grid = inputs.delay
+    grid = Grid(
+        (check_hours,) if check_hours else grid.inspection_hours,
+        (age_hours,) if age_hours else grid.age_hours,
+    )
     outcomes = [o for o in delay_outcomes(item, grid) if o.schedule.name == name]
     if not outcomes:
         return Lacking(("delay_time.inspection_hours shorter than the overhaul age",))

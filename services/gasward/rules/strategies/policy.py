@@ -6,7 +6,7 @@ from gasward.contracts.fleet.strategy import BY_THE_CLOCK, INSPECTING
 from gasward.models.boundary import mean_failure_cost
 from gasward.rules.facts import Setup
 from gasward.rules.strategies.inputs import Inputs, inputs_of
-from gasward.rules.strategies.options import Lacking, Option, recommend, solve
+from gasward.rules.strategies.options import Lacking, Option, prescribed, recommend, solve
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +51,7 @@ def policy_of(inputs: Inputs) -> Policy:
     solves_inspections = name in INSPECTING and inspection_hours is None
     if not (solves_age or solves_inspections or name == "D"):
         return Policy(name, inputs, None, overhaul_hours, inspection_hours)
-    option = solve(inputs, name)
+    option = prescribed(inputs) or solve(inputs, name)
     if isinstance(option, Lacking):
         return Policy(name, inputs, idle=f"it needs {' and '.join(option.needs)}")
     return Policy(

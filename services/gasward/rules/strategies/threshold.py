@@ -26,7 +26,7 @@ class ThresholdRule(Rule[NoMemory]):
             "cost_per_hour": rounded(option.cost_per_hour),
             "run_to_failure_cost_per_hour": rounded(option.failure_only_per_hour),
         }
-        self._why = "It has failed unnoticed."
+        self._why = "Only a unit that is found failed is overhauled."
         if threshold < len(setup.settings.states):
             self._why = (
                 f"Overhauling from state {threshold} ({setup.settings.states[threshold].name}) on "
@@ -43,6 +43,9 @@ class ThresholdRule(Rule[NoMemory]):
 
     def fresh(self) -> NoMemory:
         return NoMemory()
+
+    def describe(self) -> Iterable[str]:
+        yield f"Strategy D: K* = {self._threshold}. {self._why}"
 
     def needs(
         self, unit: Unit, memory: NoMemory, assessment: Assessment

@@ -16,6 +16,10 @@ def hours_text(hours: float) -> str:
     return f"{hours:,.0f} h" if hours >= 10 else f"{hours:.2g} h"
 
 
+def days_text(hours: float) -> str:
+    return f"{hours / 24:,.0f} days" if hours >= 72 else hours_text(hours)
+
+
 def money_text(amount: float) -> str:
     return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
 
