@@ -102,8 +102,10 @@ def delay_problem(
     delay = Weibull(settings.delay.shape, settings.delay.scale_hours) if settings.delay else None
     downtime_hours = _per_event(downtime) if downtime else PerEvent()
     usual = default_grid(defect)
+    # Inspecting once per guaranteed warning lets no failure through, so it is always tried.
+    intervals = settings.inspection_hours or {*usual.inspection_hours, settings.warning_hours} - {0}
     grid = Grid(
-        tuple(sorted(settings.inspection_hours)) or usual.inspection_hours,
+        tuple(sorted(intervals)),
         tuple(sorted(settings.age_hours)) or usual.age_hours,
     )
     return Item(defect, delay, _per_event(costs), downtime_hours, settings.warning_hours), grid

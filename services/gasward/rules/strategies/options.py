@@ -17,7 +17,7 @@ Basis = Literal["life", "recurrence", "states", "delay_time"]
 
 # Of two that cost the same, the earlier is recommended: it is the simpler to run.
 SIMPLEST_FIRST = ("F", "B", "C", "A", "hours", "D", "E", "inspection", "hours+inspection")
-_STAYS = "states (each with stay_hours, or --models)"
+_STAYS = "states with stay_hours"
 _LIFE = "life (or --models)"
 
 

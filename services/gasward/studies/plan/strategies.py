@@ -35,7 +35,8 @@ def _type(fleet: Fleet, name: str, settings: UnitSettings, model: ModelFile | No
     if best is not None:
         solved = list(options.values())
         data["warnings"] = text.warnings(solved, inputs)
-        data["assumptions"] = text.assumptions(solved, inputs)
+        forecast = settings.wear is not None or (model and model.method not in (None, "age"))
+        data["assumptions"] = text.assumptions(solved, inputs, has_forecast=bool(forecast))
         details, check_blocks = explain_checks(inputs, settings, options)
         for letter, figures in details.items():
             data["strategies"][letter].update(figures)
@@ -53,7 +54,8 @@ def _type(fleet: Fleet, name: str, settings: UnitSettings, model: ModelFile | No
     blocks += unit_blocks
     sections = [Section(f"Strategy for {name}", blocks)] if blocks else []
     whole = {"types": {name: data}, **({"units": units} if units else {})}
-    return Part(whole, sections, _missing(f"types.{name}", inputs))
+    planned_by_module = settings.modules and best is None
+    return Part(whole, sections, [] if planned_by_module else _missing(f"types.{name}", inputs))
 
 
 def _options(inputs: Inputs) -> dict[str, Option]:
@@ -103,7 +105,7 @@ def _comparison(options: list[Option], best: Option, settings: UnitSettings) -> 
             option.cost_per_hour,
             percent(option.availability, 2),
             percent(text.saving(option), 0),
-            f"{option.failures_per_hour * HOURS_PER_YEAR:.3f}",
+            float(f"{option.failures_per_hour * HOURS_PER_YEAR:.2g}"),
         ]
         for option in options
     ]
@@ -121,8 +123,6 @@ def _present(inputs: Inputs, settings: UnitSettings, best: Option) -> list[str]:
         ]
     if settings.strategy.name in ("best", best.name):
         return ["The fleet file follows it."]
-    if settings.strategy.name == "E" and inputs.checks is None:
-        return ["The fleet file follows E on a prognosis, which `gasward backtest` prices."]
     return [f"The fleet file follows {settings.strategy.name}."]
 
 
@@ -146,10 +146,7 @@ def _missing(subject: str, inputs: Inputs) -> list[Missing]:
     for name in text.TITLES:
         if isinstance(lacking := solve(inputs, name), Lacking):
             by_needs.setdefault(lacking.needs, []).append(name)
-    missing = [
-        Missing(subject, f"{'strategies' if names[1:] else 'strategy'} {text.listed(names)}", needs)
-        for needs, names in by_needs.items()
-    ]
+    missing = [Missing(subject, text.listed(names), needs) for needs, names in by_needs.items()]
     if inputs.downtime_hours is None and _options(inputs):
         missing.append(Missing(subject, "availability", ("downtime",)))
     return missing

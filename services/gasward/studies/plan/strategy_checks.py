@@ -66,7 +66,7 @@ def _by_state(inputs: Inputs, checks: Checks, settings: UnitSettings, figures: F
     costs = [cycle.cost_per_hour(inputs.costs) for cycle in cycles]
     figures["D"]["cost_per_hour_by_threshold"] = {str(k): c for k, c in enumerate(costs, start=1)}
     columns: dict[str, list[Cell]] = {
-        "State": [f"{number} {state.name}" for number, state in enumerate(settings.states)],
+        "State": [f"{state.name} ({number})" for number, state in enumerate(settings.states)],
         "Mean stay, h": [-1 / rates[state] for state, rates in enumerate(checks.chain.rates)],
         "Life left, h": list(checks.chain.mean_lives_hours()),
         "D from here, per h": [None, *costs[:-1]],

@@ -88,7 +88,7 @@ def warnings(options: Sequence[Option], inputs: Inputs) -> list[str]:
     return said
 
 
-def assumptions(options: Sequence[Option], inputs: Inputs) -> list[str]:
+def assumptions(options: Sequence[Option], inputs: Inputs, has_forecast: bool) -> list[str]:
     names, bases = {option.name for option in options}, {option.basis for option in options}
     said = []
     if "C" in names:
@@ -110,6 +110,11 @@ def assumptions(options: Sequence[Option], inputs: Inputs) -> list[str]:
                 "The delay from defect to failure is unknown, so its figures are the worst that "
                 f"any delay of at least {hours_text(item.warning_hours)} could bring (minimax)."
             )
+    if has_forecast:
+        said.append(
+            "Live, E judges each unit's own forecast, which no formula prices: "
+            "`gasward backtest` does, on your history."
+        )
     if len(bases - {"recurrence"}) > 1:
         said.append("Each saving is over running to failure under the same model.")
     return said
