@@ -35,5 +35,5 @@ $(BIN)/pip:
 # One stamp for each extra of pyproject.toml.
 .venv/.%: pyproject.toml | $(BIN)/pip
 	@echo "Installing gasward[$*] into .venv ..."
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[$*]'
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
 	@touch $@

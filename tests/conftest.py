@@ -7,6 +7,8 @@ import pytest
 
 # Several test processes share few cores, and threads in each would only contend for them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Tests start gasward dozens of times, and each start would compile it again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @pytest.fixture(scope="session")

@@ -18,6 +18,7 @@ from gasward.intake.messages import MessageDecoder
 from gasward.worker.dispatch import Dispatch
 from gasward.worker.engine_agent import EngineAgent
 from gasward.worker.fetches import (
+    FAUST_LOG,
     RECOVERY_DELAY_S,
     Continuity,
     Fetch,
@@ -49,6 +50,7 @@ class _ConsumerOnly(faust.App.BootStrategy):  # type: ignore[misc,name-defined]
 
 
 class _App(faust.App):
+    logger = FAUST_LOG
     BootStrategy = _ConsumerOnly
 
     on_crash: Callable[[BaseException], None]

@@ -16,6 +16,8 @@ from faust.transport.drivers import aiokafka as driver
 from gasward.broker.connection import Connection
 
 log = logging.getLogger(__name__)
+# Or subclasses of Faust's services would log their chatter under gasward's name.
+FAUST_LOG = logging.getLogger("faust")
 
 # A fetch that is under way at a rebalance must be over before recovery seeks.
 FETCH_WAIT_S = 0.1
@@ -59,6 +61,8 @@ class Continuity:
 
 
 class _ConsumerThread(driver.AIOKafkaConsumerThread):
+    logger = FAUST_LOG
+
     def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
         assert isinstance(self.consumer, FetchConsumer)
         conf = self.app.conf
@@ -79,6 +83,7 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
 
 
 class FetchConsumer(driver.Consumer):
+    logger = FAUST_LOG
     connection: Connection
     # Awaited as a rebalance begins, while offsets can still be committed.
     before_rebalance: Callable[[], Awaitable[None]]

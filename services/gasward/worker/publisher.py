@@ -22,7 +22,7 @@ class Message(NamedTuple):
 
 
 class Publisher:
-    """`put` never waits, so a step of the engine and the queueing of its outputs cannot be parted."""
+    """`put` never waits, so nothing can come between a step of the engine and its outputs."""
 
     def __init__(self, producer: AIOKafkaProducer) -> None:
         self._producer = producer

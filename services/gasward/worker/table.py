@@ -11,10 +11,12 @@ from typing import Any
 import faust
 from faust.types import TP, EventT, TopicT
 
-from gasward.worker.fetches import Fetch
+from gasward.worker.fetches import FAUST_LOG, Fetch
 
 
 class StateTable(faust.Table[bytes, bytes]):
+    logger = FAUST_LOG
+
     def __init__(
         self,
         app: faust.App,

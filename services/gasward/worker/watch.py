@@ -27,7 +27,7 @@ SEARCH_PAUSE_S_PER_UNIT = 1e-4
 
 
 class Watch:
-    """Silence is judged as of a moment whose input is known to be in the journal, never as of now."""
+    """Silence is judged as of a moment whose input is known to be in the journal."""
 
     def __init__(
         self,

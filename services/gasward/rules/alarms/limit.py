@@ -77,7 +77,7 @@ class LimitRule(Rule[Excursions]):
             clear = limit.value - limit.direction * limit.deadband
             yield (
                 f"{limit.signal} {side} {limit.value:g}{limit.unit} for {limit.hold_s:g} s is a "
-                f"{limit.severity} alert; it resolves after {limit.clear_s:g} s back past {clear:g}."
+                f"{limit.severity} alert, resolved after {limit.clear_s:g} s back past {clear:g}."
             )
 
     def on_reading(
