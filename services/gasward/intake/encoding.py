@@ -85,9 +85,14 @@ def _is_mostly_utf8(data: bytearray) -> bool:
 def _code_page(sample: bytes, expected: Iterable[str]) -> Encoding:
     wanted = set(_foreign_words(" ".join(expected)))
     words = {page: _foreign_words(sample.decode(page, "replace")) for page in _CODE_PAGES}
-    best = max(_CODE_PAGES, key=lambda page: len(wanted.intersection(words[page])))
-    if wanted.intersection(words[best]):
-        return Encoding(best)
+    # One letter proves little, as any code page may yield it by chance.
+    proofs = {
+        page: {word for word in wanted.intersection(found) if len(word) > 1 or page == "cp1251"}
+        for page, found in words.items()
+    }
+    best = max(_CODE_PAGES, key=lambda page: len("".join(proofs[page])))
+    if proofs[best]:
+        return Encoding(best, "certain" if max(map(len, proofs[best])) > 1 else "lettering")
     # Read as Cyrillic, western text has single odd letters inside Latin words.
     cyrillic = [
         word for word in words["cp1251"] if len(word) > 1 and _CYRILLIC_WORD.fullmatch(word)

@@ -16,6 +16,8 @@ from gasward.rules.catalog import RULES
 from gasward.rules.facts import Setup
 
 _MOST_UNITS_APART = 10
+# Keys that say which unit this is, not how it is looked after.
+_OWN_KEYS = {"station", "description", "renewed_at_hours", "observed_from_hours"}
 
 
 class Conduct(NamedTuple):
@@ -47,19 +49,22 @@ class FleetReview:
             self.warnings.append(Mistake(("types", name), "no unit is of this type."))
             return
         # A type that every unit completes, as with its own pipe, is shown by its first unit.
-        usual = next((member for member in variants if member.settings is settings), variants[0])
+        usual = min(variants, key=self._overrides)
         cautioned: set[str] = set()
         sentences = self._sentences(usual, ("types", name), cautioned)
         apart = []
         for member in (member for member in variants if member is not usual):
             own = self._sentences(member, ("units", member.entry), cautioned)
             if differing := [sentence for sentence in own if sentence not in sentences]:
-                apart.append(f"Apart, {member.entry}: {' '.join(differing)}")
+                apart.append(f"Only {member.entry}: {' '.join(differing)}")
         if len(apart) > _MOST_UNITS_APART:
             apart[_MOST_UNITS_APART:] = [f"{len(apart) - _MOST_UNITS_APART:,} more differ."]
         model = ", with a model" if name in self._models else ""
         heading = f"{name}: {settings.kind}, {counted(members)}{model}"
         self.conducts.append(Conduct(heading, sentences + apart))
+
+    def _overrides(self, member: Member) -> int:
+        return len((self._fleet.file.units[member.entry].model_extra or {}).keys() - _OWN_KEYS)
 
     def _sentences(self, member: Member, path: SettingPath, cautioned: set[str]) -> list[str]:
         setup = Setup(self._fleet, member, self._models.get(member.type_name or ""))

@@ -38,6 +38,6 @@ class Words:
             raise UnusableError(
                 "invalid",
                 f"{shown(cell)} is not a known kind of event, work or status. Say what it means "
-                f'with --word "{cell[:60]}=repair" (or overhaul, service, failure, ignore, ...).',
+                'with --word "WORD=repair" (or overhaul, service, failure, ignore, ...).',
             )
         return fields

@@ -54,7 +54,7 @@ def read_data_set(message: object) -> Frame:
 
     samples = []
     for key, field in payload.items():
-        address = Address(key, tuple(f"{sender}.{key}" for sender in senders), None, senders)
+        address = Address(key, tuple(f"{sender}.{key}" for sender in senders), (), senders)
         samples.append(Sample(key, address, *_data_value(field, overall, header.get("timestamp"))))
 
     def cut_to(keys: set[str]) -> object:

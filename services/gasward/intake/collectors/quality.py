@@ -3,6 +3,7 @@
 import re
 from enum import IntEnum
 
+from gasward.intake.spelling import caseless
 from gasward.intake.values import number_in
 
 _HEXADECIMAL = re.compile(r"0x([0-9a-f]{1,8})\b")
@@ -28,7 +29,7 @@ def quality_of(status: object) -> Quality:
         return Quality.GOOD
     if (code := number_in(status)) is not None:
         return _of_code(int(code))
-    text = str(status).strip().lower()
+    text = caseless(str(status))
     if found := _HEXADECIMAL.search(text):
         return _of_code(int(found[1], 16))
     if _GOOD.match(text):

@@ -1,8 +1,8 @@
 """The unit and the signal that a tag stands for."""
 
 import re
-from collections.abc import Iterator
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from gasward.contracts.fleet.collectors import PLACEHOLDER, Tag
@@ -14,6 +14,7 @@ from gasward.intake.spelling import caseless, shown, tidy
 _NODE_PREFIX = re.compile(r"^(?:nsu?=[^;]*;|\w+://[^#]*#)?s=")
 _PATH_MARKS = "./:\\|"
 _WORD_MARKS = "_ -"
+_MOST_PARTS = 10
 _GROUPS = {"{unit}": "(?P<unit>.+?)", "{signal}": "(?P<signal>.+?)", "*": ".*"}
 _UNMAPPED = Tag()
 
@@ -25,8 +26,8 @@ class Address(NamedTuple):
     name: str | None
     # Fuller names, such as an OPC UA node id.
     aliases: tuple[str, ...] = ()
-    # What the message calls the unit.
-    unit: str | None = None
+    # What the message calls its unit. That may also be a unit of measure.
+    units: tuple[str, ...] = ()
     # The metric, writer or publisher, which may be named after the unit.
     senders: tuple[str, ...] = ()
 
@@ -58,24 +59,29 @@ class TagMap:
             raise UnusableError("too-large", f"a tag is longer than {2 * LONGEST_NAME} characters")
         if any(p.fullmatch(name) for p in self._ignored for name in (*spellings, *address.senders)):
             return None
-        tag = next(filter(None, map(self._mapped, spellings)), _UNMAPPED)
-        unit = self._names.unit(tag.unit) if tag.unit else None
-        if unit is None and address.unit is not None:
-            unit = self._names.find_unit(address.unit)
+        tag = self._mapped(spellings)
+        unit = next(filter(None, map(self._names.find_unit, address.units)), None)
+        unit = self._names.unit(tag.unit) if tag.unit else unit
         unit, signal = self._read_from_name(address, unit) or (unit, address.name)
-        unit = unit or next(filter(None, map(self._names.find_unit, address.senders)), None)
+        unit = unit or next(filter(None, map(self._typed_unit, address.senders)), None)
         signal = tag.signal or signal
         if unit is None or signal is None:
             raise self._unplaced(address, "unit" if unit is None else "signal")
         return Target(unit, self._names.signal(signal), tag.scale)
 
-    def _mapped(self, name: str) -> Tag | None:
-        if tag := self._exact.get(caseless(name)):
-            return tag
-        for template, tag in self._templates:
-            if found := template.fullmatch(name):
-                return tag.model_copy(update=found.groupdict() | tag.model_dump(exclude_none=True))
-        return None
+    def _mapped(self, spellings: list[str]) -> Tag:
+        """The entry under the fullest name, else the first template that fits the shortest."""
+        for name in spellings:
+            if tag := self._exact.get(caseless(name)):
+                return tag
+        for name, (template, tag) in product(reversed(spellings), self._templates):
+            if found := template.fullmatch(_NODE_PREFIX.sub("", name)) or template.fullmatch(name):
+                filled = tag.model_copy(
+                    update=found.groupdict() | tag.model_dump(exclude_none=True)
+                )
+                if filled.unit is None or self._names.find_unit(filled.unit):
+                    return filled
+        return _UNMAPPED
 
     def _read_from_name(self, address: Address, unit: str | None) -> tuple[str, str] | None:
         """The unit and signal of a name or node id such as KS1-U2.vibration."""
@@ -85,28 +91,37 @@ class TagMap:
                     return found, signal if name == address.name else address.name or signal
         return None
 
-    def _splits(self, name: str) -> Iterator[tuple[str, str]]:
+    def _splits(self, name: str) -> list[tuple[str, str]]:
         """The ways to read a name as a unit followed by a signal, the likeliest first."""
         names = self._names
-        cuts = [at for at, mark in enumerate(name[:-1]) if mark in _PATH_MARKS + _WORD_MARKS][::-1]
-        starts = [0, *(at + 1 for at in reversed(cuts) if name[at] in _PATH_MARKS)]
+        marks = [at for at, mark in enumerate(name[:-1]) if mark in _PATH_MARKS + _WORD_MARKS]
+        cuts = marks[-_MOST_PARTS:]
+        starts = [0, *(at + 1 for at in cuts if name[at] in _PATH_MARKS)]
         found = []
-        for cut in cuts:
-            signal = name[cut + 1 :]
-            for start in (start for start in starts if start < cut):
-                if unit := names.find_unit(name[start:cut]):
-                    marks = (names.knows_signal(signal), unit in names.listed)
-                    if any(marks) or name[cut] in _PATH_MARKS:
-                        found.append(((not names.is_site(unit), *marks), unit, signal))
-        # A stable sort, so that among equals the longest unit wins.
-        found.sort(key=lambda split: split[0], reverse=True)
-        return ((unit, signal) for _, unit, signal in found)
+        for start, cut in product(starts, reversed(cuts)):
+            unit, signal = (
+                self._typed_unit(name[start:cut]) if start < cut else None,
+                name[cut + 1 :],
+            )
+            if unit is None:
+                continue
+            known, listed = names.knows_signal(signal), unit in names.listed
+            at_path_mark = name[cut] in _PATH_MARKS
+            if known or at_path_mark or (listed and name[cut] != "-" and _is_one_part(signal)):
+                merit = (listed or _is_one_part(unit), known, at_path_mark, listed, cut)
+                found.append((merit, unit, signal))
+        return [(unit, signal) for _, unit, signal in sorted(found, reverse=True)]
+
+    def _typed_unit(self, name: str) -> str | None:
+        """Never a station, after which collectors and the paths of its units' tags are named."""
+        unit = self._names.find_unit(name)
+        return None if unit is None or self._names.is_site(unit) else unit
 
     def _unplaced(self, address: Address, missing: str) -> UnusableError:
-        if missing == "unit" and address.unit is not None:
-            self._names.unit(address.unit)
+        if missing == "unit" and address.units:
+            self._names.unit(address.units[0])
         tag = address.name or next(iter(address.aliases), "")
-        sender = f" from {shown(address.senders[0])}" if address.senders else ""
+        sender = f" from {', '.join(map(shown, address.senders))}" if address.senders else ""
         way_out = "Map it under `collectors`, or list it under `collectors.ignore`."
         if self._names.fleet is None:
             way_out = "Name the fleet file that maps it, with --fleet."
@@ -114,6 +129,10 @@ class TagMap:
             "unknown-unit" if missing == "unit" else "invalid",
             f"the tag {shown(tag)}{sender} names no {missing} of the fleet file. {way_out}",
         )
+
+
+def _is_one_part(name: str) -> bool:
+    return not any(mark in name for mark in _PATH_MARKS)
 
 
 def _template(name: str) -> re.Pattern[str]:

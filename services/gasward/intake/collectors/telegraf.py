@@ -22,7 +22,7 @@ def read_metric(metric: dict[str, Any], unit_tags: Sequence[str]) -> Frame:
         raise UnusableError("invalid", "a Telegraf metric's `fields` and `tags` must be objects")
     require_few_enough(fields)
     name = str(metric.get("name", ""))
-    unit = next((str(tags[tag]) for tag in unit_tags if tag in tags), None)
+    units = tuple(str(tags[tag]) for tag in unit_tags if tag in tags)
     said = {**tags, **fields}
     quality = quality_of(said.get("Quality", said.get("quality")))
     values = {key: value for key, value in fields.items() if key not in _ABOUT_THE_VALUE}
@@ -33,13 +33,13 @@ def read_metric(metric: dict[str, Any], unit_tags: Sequence[str]) -> Frame:
     for key, value in values.items():
         # A lone `value` is named by a tag or by its metric.
         own = str(tags.get("signal", tags.get("tag", name))) if key == "value" else key
-        address = Address(own or key, (*node, f"{name}.{key}"), unit, (name,))
+        address = Address(own or key, (*node, f"{name}.{key}"), units, (name,))
         samples.append(Sample(key, address, value, quality, time))
     if not values:
         if not node:
             raise UnusableError("invalid", "the Telegraf metric has no value among its `fields`")
         # A node that has never been read well comes with its quality alone.
-        samples.append(Sample("", Address(None, node, unit, (name,)), None, Quality.BAD, time))
+        samples.append(Sample("", Address(None, node, units, (name,)), None, Quality.BAD, time))
 
     def cut_to(keys: set[str]) -> object:
         kept = {key: value for key, value in fields.items() if key in keys or key not in values}

@@ -87,7 +87,7 @@ class JsonFile:
     def _batches(self) -> Iterator[tuple[Sequence[int], list[bytes]]]:
         batches = self._source.line_batches(self._encoding)
         _, head = next(self._source.line_batches(self._encoding), (1, [b""]))
-        if not _STARTS_A_DOCUMENT.match(b"\n".join(head[:20]) + b"\n"):
+        if not _is_spread(head):
             yield from ((range(first, first + len(lines)), lines) for first, lines in batches)
             return
         numbers, values = [], []
@@ -98,6 +98,12 @@ class JsonFile:
                 yield numbers, values
                 numbers, values = [], []
         yield numbers, values
+
+
+def _is_spread(head: list[bytes]) -> bool:
+    lines = [line.strip() for line in head[:20] if line.strip()]
+    batch_a_line = len(lines) > 1 and lines[0].endswith(b"]")
+    return not batch_a_line and _STARTS_A_DOCUMENT.match(b"\n".join([*lines, b""])) is not None
 
 
 def _spread_values(text: str) -> Iterator[tuple[int, bytes]]:

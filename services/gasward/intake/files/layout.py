@@ -58,19 +58,23 @@ def lay_out(
         if column.role and survey.has_numbers(column):
             layout.decimals[column.role] = survey.decimal(column)
 
+    # With no fleet to ask, any heading with a dot in it would pass for a unit and a signal.
+    may_be_tags = "unit" not in roles and (names.fleet is not None or options.unit is None)
     unused = []
     for column in header.columns:
         if column.role in (*_NEVER_SIGNALS, "quality") or column.index not in survey.filled:
             continue
         known = names.knows_signal(column.name)
         if column.name and not is_long and (known or survey.has_numbers(column)):
-            signal = _signal_column(column, survey, names, tags, headed_by_tag="unit" not in roles)
+            signal = _signal_column(column, survey, names, tags, headed_by_tag=may_be_tags)
             layout.signals += [signal] if signal else []
         elif column.role is None and column.name:
             unused.append(f"`{column.heading}`")
     if unused:
         warn(f"{place}: no signal or field is read from {', '.join(unused)}.")
     _refuse_twins(table, layout)
+    for remark in survey.remarks():
+        warn(remark)
 
     events_only = {"kind", "work"}.isdisjoint(roles) and options.kind is None
     for field in sorted({"state", "mode", "status"} & roles.keys() & EVENT_FIELDS):

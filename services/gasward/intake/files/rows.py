@@ -12,7 +12,7 @@ from gasward.intake.files.row_times import RowTimes
 from gasward.intake.files.survey import Survey
 from gasward.intake.names import METER, Names
 from gasward.intake.numbers import read_number
-from gasward.intake.spelling import keyword
+from gasward.intake.spelling import keyword, tidy
 from gasward.intake.values import is_blank
 from gasward.intake.words import IGNORE, Words
 
@@ -93,8 +93,9 @@ class RowReader:
     def _long(self, named: dict[str, str], base: Fields, *, usable: bool) -> list[Fields]:
         if "tag" not in named and "value" not in named:
             return [{**base, "signals": {}}]
-        own = self._layout.unit
-        address = Address(named.get("tag", ""), (), named.get("unit"), (own,) if own else ())
+        units = (named["unit"],) if "unit" in named else ()
+        own = (self._layout.unit,) if self._layout.unit else ()
+        address = Address(named.get("tag", ""), (), units, own)
         target = self._tags.target(address)
         if target is None:
             return []
@@ -114,7 +115,9 @@ class RowReader:
             if form == "time":
                 fields[name] = self._times.instants(line, named[name])[0]
             else:
-                fields[name] = self._number(name, named[name]) if form == "number" else named[name]
+                fields[name] = (
+                    self._number(name, named[name]) if form == "number" else tidy(named[name])
+                )
         return fields
 
     def _number(self, role: str, cell: str) -> float | str:

@@ -1,6 +1,7 @@
 """A first pass over a table, to learn how it writes numbers, dates and qualities."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import islice, zip_longest
 
 from gasward.intake.collectors.quality import CLASSIC_GOOD, Quality, quality_of
@@ -10,7 +11,7 @@ from gasward.intake.files.headings import Column
 from gasward.intake.files.options import DateOrder, FileOptions
 from gasward.intake.mistakes import AmbiguousFileError
 from gasward.intake.numbers import DecimalMark, NumberEvidence, winner
-from gasward.intake.spelling import keyword
+from gasward.intake.spelling import keyword, shown
 from gasward.intake.values import number_in
 from gasward.intake.words import IGNORE
 
@@ -83,6 +84,25 @@ class Survey:
             "ambiguous: its mark may be a decimal or a thousands separator. "
             "Give --decimal comma or point."
         )
+
+    def remarks(self) -> Iterator[str]:
+        """What is read by convention, where the file itself gives no proof."""
+        table, columns = self._table, self._numbers.values()
+        proven = self._options.decimal or any(+column.votes for column in columns)
+        doubts = sorted(column.doubts["."] for column in columns if "." in column.doubts)
+        if doubts and not proven and table.delimiter != ",":
+            yield (
+                f"{table.name}:{doubts[0][0]}: the point in {doubts[0][1]!r} is read as a decimal "
+                "point. If it parts thousands, give --decimal comma."
+            )
+        if table.header.column("quality") and self._options.good_quality is None:
+            for word, line in self._qualities.items():
+                unknown = number_in(word) is None and "bad" not in keyword(word)
+                if unknown and quality_of(word) is Quality.BAD:
+                    yield (
+                        f"{table.name}:{line}: the quality {shown(word)} is taken for bad. "
+                        "If it is the good one, give it with --good-quality."
+                    )
 
     @property
     def has_quality_words(self) -> bool:

@@ -16,6 +16,7 @@ from gasward.intake.limits import DEEPEST_NESTING
 from gasward.intake.spelling import tidy
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TOO_DEEP = f"this is nested over {DEEPEST_NESTING} levels deep. Look for stray brackets."
 _FENCE = re.compile(r"^```.*$", re.MULTILINE)
 _INDENT = re.compile(r"^[ \t]+(?=[^\s#])", re.MULTILINE)
 _BLANK_BEFORE_COMMENT = re.compile(r"^[ \t]+(?=#|$)", re.MULTILINE)
@@ -64,6 +65,8 @@ def _explained(error: yaml.MarkedYAMLError, lines: list[str]) -> NotYamlError:
     context, began = error.context or "", error.context_mark.line if error.context_mark else at
     if (indent := _INDENT.match(lines[at])) and "\t" in indent[0]:
         return NotYamlError(at + 1, "the line is indented with a tab. Use spaces.")
+    if "nesting" in (error.problem or ""):
+        return NotYamlError(at + 1, _TOO_DEEP)
     if "alias" in context:
         return NotYamlError(at + 1, 'a name may not begin with a bare *. Quote it, as in "*-U1".')
     if "flow" in context or "quoted" in context:
@@ -99,7 +102,7 @@ class _Composer:
     def _node(self, event: yaml.Event, path: SettingPath) -> Node:
         line = event.start_mark.line + 1 if event.start_mark else 1
         if len(path) > DEEPEST_NESTING:
-            raise NotYamlError(line, f"this is nested over {DEEPEST_NESTING} levels deep.")
+            raise NotYamlError(line, _TOO_DEEP)
         if isinstance(event, yaml.ScalarEvent):
             node = Node(line, event.value, is_plain=not event.style)
         elif isinstance(event, yaml.MappingStartEvent):
