@@ -118,7 +118,7 @@ def test_a_unit_sure_to_need_parts_adds_them_on_top():
 
 
 def test_simulated_units_draw_what_their_prognoses_predict():
-    rng, chances = np.random.default_rng(6), [0.9, 0.5, 0.2, 0.05]
+    rng, chances = np.random.default_rng(6), [0.9, 0.5, 0.2, 0.2]
     used = 2 * (rng.random((100_000, 4)) < chances).sum(axis=1) + rng.poisson(0.7, 100_000)
     demand = LeadTimeDemand(0.7, chances, 2)
     assert demand.mean == approx(used.mean(), rel=0.01)

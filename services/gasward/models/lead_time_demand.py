@@ -1,11 +1,14 @@
 """The demand for a part within its lead time, from what is known of each unit that uses it."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from scipy.special import pdtr
+from numpy.typing import NDArray
+from scipy.special import bdtr, pdtr
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,8 +26,8 @@ class LeadTimeDemand:
     def cover(self, stock: int, target: float) -> tuple[float, int]:
         """The chance that `stock` suffices, and the smallest stock that reaches the target."""
         units = np.ones(1)
-        for chance in self.unit_chances:
-            units = np.convolve(units, (1.0 - chance, chance))
+        for chance, alike in Counter(self.unit_chances).items():
+            units = np.convolve(units, _binomial(alike, chance))
         taken = self.parts_per_unit * np.arange(len(units))
 
         def covers(parts: int) -> float:
@@ -40,3 +43,8 @@ class LeadTimeDemand:
             else:
                 too_few = middle
         return covers(stock), enough
+
+
+@lru_cache(maxsize=4096)
+def _binomial(units: int, chance: float) -> NDArray[np.float64]:
+    return np.asarray(np.diff(bdtr(np.arange(units + 1.0), units, chance), prepend=0.0))

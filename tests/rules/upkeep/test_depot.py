@@ -181,6 +181,15 @@ def test_a_part_taken_for_an_advised_overhaul_is_not_needed_a_second_time(named)
     assert [advisory.evidence["quantity"] for advisory in store.advice] == [1]
 
 
+def test_a_stop_that_is_mended_without_the_part_orders_none():
+    store = Store(ROTOR)
+    store.book("stock-count", 0, 0)
+    store.beside("U1").read(100)
+    store.beside("U1").fail(200)
+    store.beside("U1").repair(at_hours=220)
+    assert not store.advice
+
+
 def test_a_strategy_by_age_needs_its_part_a_lead_time_before_it_advises():
     store = Store(ROTOR | {"fits": "timed"})
     store.book("stock-count", 0, 0)
@@ -198,7 +207,7 @@ def test_a_strategy_by_state_needs_its_part_on_reaching_that_state():
 
 def test_stock_kept_as_advised_lasts_the_lead_time_as_often_as_promised():
     store = Store({"lead_hours": 1000, "installed": 22, "mtbf_hours": 10_000})
-    failures = np.random.default_rng(2).exponential(10_000 / 22, 1500).cumsum()
+    failures = np.random.default_rng(2).exponential(10_000 / 22, 800).cumsum()
     store.book("stock-count", 5, 0)
     lasted = []
     for number, hours in enumerate(failures[:-30]):

@@ -1,7 +1,6 @@
 """Whether a stock of parts or of pipe will last until an order could arrive."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -35,12 +34,14 @@ def listed_users(fleet: Fleet, depot: Depot, part: str) -> set[str]:
     }
 
 
+# A depot asks twice at each judgement: for its prognosis and for its advice.
+@lru_cache(maxsize=256)
 def part_cover(
     part: SparePart,
     stock: float,
     *,
     users: int,
-    chances: Sequence[float],
+    chances: tuple[float, ...],
     withdrawn: float,
     observed_hours: float,
 ) -> Cover:

@@ -132,7 +132,7 @@ class DepotRule(Rule[Books]):
                 self._depot.parts[name],
                 stock,
                 users=len(self._listed[name].union(users)),
-                chances=list(chances.values()),
+                chances=tuple(sorted(chances.values())),
                 withdrawn=account.withdrawn,
                 observed_hours=(unit.time_s - (account.opened_s or unit.time_s)) / SECONDS_PER_HOUR,
             )

@@ -54,7 +54,9 @@ class DepotUserRule(Rule[Usage]):
             memory.mended_s = max(happening.event.time, memory.mended_s or 0.0)
 
     def notices(self, unit: Unit, memory: Usage, assessment: Assessment) -> Iterable[Notice]:
-        if not memory.reporting.has_news(unit):
+        # Most stops are mended without the part, and a withdrawal tells of those that are not.
+        is_stopped = unit.failed_since_s is not None and OVERHAUL not in unit.due_s
+        if is_stopped or not memory.reporting.has_news(unit):
             return
         for depot, parts in self._lead_hours.items():
             chances = {

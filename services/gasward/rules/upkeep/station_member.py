@@ -55,6 +55,8 @@ def station_model(settings: StationSettings, repair_ratio: float) -> Station:
 
 def chance_text(probability: float) -> str:
     """A percentage with enough digits to tell 99.9 from 99.999."""
+    if 0.999999 < probability < 1.0:
+        return ">99.9999 %"
     digits = next((d for d in (1, 2, 3) if probability < 1.0 - 10.0 ** -(d + 1)), 4)
     return f"{100 * probability:.{digits}f} %"
 
