@@ -22,7 +22,7 @@ class Strategy(Settings):
 
     name: StrategyName = Field(description="`best` follows the recommendation of `gasward plan`.")
     check_hours: Positive | None = Field(
-        None, description="Running hours between checks: 168 for D and E, solved for delay time."
+        None, description="Running hours between checks; by default the cheapest, else 168."
     )
     interval_hours: Positive | None = Field(
         None, description="A prescribed period or age of overhaul, in place of the cheapest."

@@ -1,6 +1,7 @@
 """What the strategies are solved from: the fleet file's settings, completed by the model file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from gasward.contracts.fleet import UnitSettings
 from gasward.contracts.fleet.costs import EventAmounts
@@ -10,9 +11,11 @@ from gasward.contracts.fleet.strategy import Strategy
 from gasward.contracts.learned import ModelFile
 from gasward.models.boundary import Boundary, best_long_run_cost_per_hour, mean_failure_cost
 from gasward.models.chain import Chain, learned_stay_hours
+from gasward.models.check_interval import search_check_interval
 from gasward.models.checks import Checks
 from gasward.models.cycle import PerEvent
 from gasward.models.delay_search import Grid, Item, default_grid
+from gasward.models.threshold import threshold_cycles
 from gasward.models.weibull import Weibull
 
 DEFAULT_CHECK_HOURS = 168.0
@@ -34,6 +37,8 @@ class Inputs:
 
     @property
     def check_hours(self) -> float:
+        if self.checks is not None:
+            return self.checks.check_hours
         return self.strategy.check_hours or DEFAULT_CHECK_HOURS
 
 
@@ -50,6 +55,8 @@ def inputs_of(settings: UnitSettings, model: ModelFile | None) -> Inputs:
             strategy.self_revealing,
             strategy.lead_hours,
         )
+        if strategy.check_hours is None and settings.costs.inspection:
+            checks = _at_cheapest_interval(checks, _per_event(settings.costs))
     if settings.delay_time is not None:
         delay = delay_problem(settings.delay_time, settings.costs, settings.downtime)
     return Inputs(
@@ -109,6 +116,16 @@ def delay_problem(
         tuple(sorted(settings.age_hours)) or usual.age_hours,
     )
     return Item(defect, delay, _per_event(costs), downtime_hours, settings.warning_hours), grid
+
+
+@lru_cache(maxsize=4096)
+def _at_cheapest_interval(checks: Checks, costs: PerEvent) -> Checks:
+    def cost_of_d(check_hours: float) -> float:
+        cycles = threshold_cycles(replace(checks, check_hours=check_hours, lead_hours=0.0))
+        return min(cycle.cost_per_hour(costs) for cycle in cycles)
+
+    search = search_check_interval(cost_of_d, checks.chain.mean_lives_hours()[0], None)
+    return replace(checks, check_hours=search.best_hours)
 
 
 def _per_event(amounts: EventAmounts) -> PerEvent:

@@ -44,8 +44,8 @@ def _type(fleet: Fleet, name: str, settings: UnitSettings, model: ModelFile | No
             " ".join([text.verdict(best, inputs, settings), *_present(inputs, settings, best)]),
             _comparison(solved, best, settings),
             *data["warnings"],
-            *life_law_charts(inputs, options),
             *check_blocks,
+            *life_law_charts(inputs, options),
             *delay_time_charts(inputs, options),
         ]
         if data["assumptions"]:
@@ -146,7 +146,10 @@ def _missing(subject: str, inputs: Inputs) -> list[Missing]:
     for name in text.TITLES:
         if isinstance(lacking := solve(inputs, name), Lacking):
             by_needs.setdefault(lacking.needs, []).append(name)
-    missing = [Missing(subject, text.listed(names), needs) for needs, names in by_needs.items()]
+    missing = [
+        Missing(subject, f"strategy {text.listed(names)}", needs)
+        for needs, names in by_needs.items()
+    ]
     if inputs.downtime_hours is None and _options(inputs):
         missing.append(Missing(subject, "availability", ("downtime",)))
     return missing

@@ -83,12 +83,12 @@ def _advice(option: Option, search: IntervalSearch, figures: dict[str, Any]) -> 
     threshold = figures["best_check"]["threshold"]
     advice = f"{option.name} is cheapest with a check every {hours_text(search.best_hours)}"
     if search.best_hours == option.check_hours:
-        advice += ", as now"
+        advice += ", as in the table"
     else:
         advice += f" and a threshold of {threshold}" if threshold != option.threshold else ""
         advice += (
             f": {money_text(search.best_cost_per_hour)} per hour, against "
-            f"{money_text(option.cost_per_hour)} now"
+            f"{money_text(option.cost_per_hour)} in the table"
         )
     if not search.at_edge:
         return f"{advice}."
