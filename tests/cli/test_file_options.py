@@ -1,10 +1,12 @@
 import json
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from gasward.cli.main import main
 
+EXAMPLE = Path(__file__).parents[2] / "examples" / "exports"
 EXPORT = "Closed on;Job\n01/02/2026 12:00;Forced stop\n"
 OPTIONS = ("--unit", "U1", "--date-order", "dmy", "--timezone", "+02:00")
 
@@ -55,3 +57,12 @@ def test_a_file_or_option_that_will_not_do_ends_with_its_cause(replay, arguments
     result = replay(*arguments)
     assert result.exit_code == status
     assert told in result.output
+
+
+def test_the_example_exports_and_collectors_are_read_without_a_loss(tmp_path):
+    files = [EXAMPLE / name for name in ("historian.csv", "cmms.csv", "collectors.jsonl")]
+    call = ["replay", "--fleet", EXAMPLE / "fleet.yaml", *files, "--out", tmp_path]
+    result = CliRunner().invoke(main, list(map(str, call)))
+    assert "11 events applied to 2 units" in result.output
+    assert "0 rejected, 1 bad value" in result.output
+    assert "warning" not in result.output

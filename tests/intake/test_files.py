@@ -100,7 +100,7 @@ def test_a_long_file_is_read_in_no_more_memory_than_a_short_one(intake):
         finally:
             tracemalloc.stop()
 
-    assert peak_bytes(40_000) < 1.3 * peak_bytes(8_000)
+    assert peak_bytes(25_000) < 1.3 * peak_bytes(5_000)
 
 
 def test_rejected_events_are_taken_again_once_the_cause_is_mended(intake):

@@ -145,6 +145,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         ("unit,time,vibration (in/s)\nKS1-U2,1772359200,1", ":1: .*in/s.*mm/s"),
         ("unit,time,a,Remarks\nKS1-U2,1772359200,1,checked", ":1: .*`Remarks`"),
         ("unit,time,vibration\nKS1-U2,1772359200,about 6", ":2: .*about 6"),
+        ("unit,time,vibraton\nKS1-U2,1772359200,2", ':1: .*--column "vibraton=vibration"'),
         ("unit,time,state\nKS1-U2,1772359200,2", ":1: .*--kind"),
         ("time,tag,value,quality\n1772359200,KS1-U2.a,1,Gut", ":2: .*Gut.*--good-quality"),
     ],
@@ -158,6 +159,9 @@ def test_what_is_assumed_or_left_out_is_said(intake, content, told):
     "row",
     [
         b"telemetry,KS1-U2,yesterday,1,2,",
+        b"telemetry,KS1-U2,01/02/2026,1,2,",
+        b"telemetry,KS1-U2,99-99-99,1,2,",
+        b"telemetry,KS1-U2,25:99,1,2,",
         b"telemetry,KS1-U2,2099-01-01T00:00:00Z,1,2,",
         b"telemetry,KS1-U2,1.77236E+12,1,2,",
         b"telemetry,KS9,2026-03-03T00:00:00Z,1,2,",
@@ -178,6 +182,37 @@ def test_a_bad_row_is_rejected_with_its_line_and_costs_only_itself(intake, row):
 def test_an_empty_cell_is_no_reading_and_a_word_is_a_bad_one(intake):
     reading = intake.read("unit,time,a,b,vibration\nKS1-U2,1772359200,1,,NaN").entry
     assert (reading.signals, reading.bad) == ({"a": 1.0}, ("vibration",))
+
+
+def test_a_column_is_a_signal_in_telemetry_and_a_field_in_the_events_that_have_it(intake):
+    intake.set(types={"turbine": {"kind": "machine", "signals": {"level": {}, "oil": {}}}})
+    rows = "telemetry,KS1-U2,1772359200,7,\nservice,KS1-U2,1772359260,2,40"
+    first, measured, service = intake.read(f"kind,unit,time,level,oil\n{rows}").events
+    assert (first["signals"], measured["signals"]) == ({"level": 7}, {"oil": 40})
+    assert (service["work"], service["level"]) == ("service", "2")
+
+
+@pytest.mark.parametrize(
+    ("usual", "stray", "read_as"),
+    [("6.125", "1,5", [6.125, 1.5]), ("6", "1,234", [6, None]), ("6,125", "1.5", None)],
+)
+def test_one_mistyped_number_does_not_change_how_the_others_are_read(intake, usual, stray, read_as):
+    cells = enumerate([usual] * 9 + [stray])
+    content = "unit\ttime\ta\n" + "".join(f"KS1-U2\t{1772359200 + n}\t{c}\n" for n, c in cells)
+    if read_as is None:
+        with pytest.raises(AmbiguousFileError):
+            intake.read(content)
+    else:
+        assert [
+            reading.signals.get("a") for reading in intake.read(content).entries[-2:]
+        ] == read_as
+
+
+def test_a_stray_date_that_reads_two_ways_costs_only_its_own_row(intake):
+    rows = "".join(f"KS1-U2,{day}/01/2026 1{n}:00,1\n" for n, day in enumerate("1112"))
+    taken = intake.read("unit,time,a\n" + rows)
+    assert len(taken.entries) == 3
+    assert "--date-order" in taken.refusal.reason
 
 
 def test_a_note_may_span_lines(intake):

@@ -10,7 +10,7 @@ from gasward.contracts.events import EVENT_KINDS, Telemetry, parse_event
 from gasward.contracts.fleet.collectors import zone_named
 from gasward.contracts.instants import format_instant, parse_instant
 from gasward.contracts.journal import Occurrence, Reading
-from gasward.intake.limits import FURTHEST_AHEAD_S, MOST_SIGNALS_PER_EVENT
+from gasward.intake.limits import FURTHEST_AHEAD_S, LARGEST_VALUE, MOST_SIGNALS_PER_EVENT
 from gasward.intake.names import METER, Names, checked_name
 from gasward.intake.refusal import UnusableError
 from gasward.intake.spelling import keyword, shown
@@ -96,7 +96,10 @@ class EventReader:
         names = self.names
         signals, bad = {}, []
         for written, value in sent.items():
-            name = names.signal(written)
+            name = written if written in names.sound_signals else names.signal(written)
+            if type(value) is float and abs(value) <= LARGEST_VALUE:
+                signals[name] = value
+                continue
             number = number_in(
                 int(value) if type(value) is bool and name in names.switches else value
             )
@@ -112,7 +115,7 @@ class EventReader:
             bad.append(METER)
         event_id = fields.get("id")
         event_id = None if event_id in (None, "") else checked_name(_text(event_id, "id"), "id")
-        dropped = tuple(dict.fromkeys(name for name in bad if name not in signals))
+        dropped = tuple(dict.fromkeys(n for n in bad if n not in signals)) if bad else ()
         return Reading(unit, time_s, meter_hours, signals, dropped, event_id)
 
 

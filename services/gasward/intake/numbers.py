@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Literal
 
+from gasward.intake.limits import LARGEST_VALUE
 from gasward.intake.values import number_in
 
 DecimalMark = Literal[".", ","]
@@ -30,12 +31,17 @@ class TypedNumber(str):
     """A number that a workbook stores as one, so that its point is beyond doubt."""
 
 
-def read_number(cell: str, decimal: DecimalMark) -> float | None:
-    """`decimal` settles only a cell that can be read in two ways."""
+def read_number(cell: str, decimal: DecimalMark | None) -> float | None:
+    """`decimal` settles only a cell that can be read in two ways; with None that is no number."""
+    if decimal is None:
+        return None if "," in cell and TWO_WAYS.fullmatch(cell) else read_number(cell, ".")
     if decimal == "." or "." not in cell or type(cell) is TypedNumber:
-        number = number_in(cell)
-        if number is not None:
-            return number
+        # Most cells are plain, and `float` tells so sooner than a pattern.
+        try:
+            if abs(number := float(cell)) <= LARGEST_VALUE and "_" not in cell:
+                return number
+        except ValueError:
+            pass
     text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
     for mark in (decimal, _OTHER[decimal]):
         if _WITH_DECIMAL[mark].fullmatch(text) or _SPACED_WHOLE.fullmatch(text):
@@ -52,10 +58,12 @@ class NumberEvidence:
         self.votes: Counter[DecimalMark] = Counter()
         # For each mark, the first cell with it that can be read in two ways, and its line.
         self.doubts: dict[str, tuple[int, str]] = {}
+        self.doubtful: Counter[str] = Counter()
 
     def see(self, lines: Sequence[int], cells: Sequence[str]) -> None:
         text = "\n".join(cell for cell in cells if type(cell) is not TypedNumber)
         doubtful = TWO_WAYS.findall(text)
+        self.doubtful.update(doubtful)
         for mark, pattern in _WITH_DECIMAL.items():
             self.votes[mark] += len(pattern.findall(text)) - len(doubtful)
         for mark in sorted(set(doubtful) - self.doubts.keys()):
@@ -68,8 +76,11 @@ class NumberEvidence:
         if not self.has_numbers:
             self.has_numbers = any(read_number(cell, ".") is not None for cell in set(cells))
 
-
-def winner(votes: Counter[DecimalMark]) -> DecimalMark | None:
-    if votes["."] > _CLEAR_MAJORITY * votes[","]:
-        return "."
-    return "," if votes[","] > _CLEAR_MAJORITY * votes["."] else None
+    def proven_by(self, votes: Counter[DecimalMark]) -> DecimalMark | None:
+        """The decimal mark that these votes prove for this column, if they do."""
+        for mark, other in _OTHER.items():
+            # One mistyped 1,5 must not turn a column of 6.125 into thousands.
+            enough = _CLEAR_MAJORITY * votes[mark] >= self.doubtful[other]
+            if enough and votes[mark] > _CLEAR_MAJORITY * votes[other]:
+                return mark
+        return None

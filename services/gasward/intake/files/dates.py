@@ -40,7 +40,7 @@ def looks_like_date(cell: str) -> bool:
     )
 
 
-def read_time(cell: str, order: DateOrder, *, day_numbers: bool) -> datetime | float:
+def read_time(cell: str, order: DateOrder | None, *, day_numbers: bool) -> datetime | float:
     """A datetime, which may name no zone, or the seconds of an epoch."""
     try:
         if cell[4:5] == "-" and cell[10:11] in ("", "T", " "):
@@ -59,14 +59,14 @@ def read_time(cell: str, order: DateOrder, *, day_numbers: bool) -> datetime | f
         raise UnusableError("bad-time", f"{shown(cell)} is not a usable time: {error}") from None
 
 
-def _from_iso(cell: str, order: DateOrder) -> datetime:
+def _from_iso(cell: str, order: DateOrder | None) -> datetime:
     try:
         return datetime.fromisoformat(cell)
     except ValueError:
         return _from_parts(cell, order)
 
 
-def _from_parts(cell: str, order: DateOrder) -> datetime:
+def _from_parts(cell: str, order: DateOrder | None) -> datetime:
     found = _MOMENT.fullmatch(cell)
     if found is None or not looks_like_date(cell):
         try:
@@ -74,6 +74,10 @@ def _from_parts(cell: str, order: DateOrder) -> datetime:
         except ValueError:
             raise ValueError("write it as 2026-03-14T10:00:00Z or 14.03.2026 10:00") from None
     first, middle, last = found.group("first", "middle", "last")
+    if order is None and (year_last := _YEAR_LAST.match(cell)):
+        if _is_doubtful(year_last):
+            raise ValueError("its order of day and month is ambiguous; give --date-order")
+        order = "mdy" if int(middle) > 12 else "dmy"
     if first.isalpha() or (order == "mdy" and len(first) <= 2 and middle.isdecimal()):
         month, day, year = first, middle, last
     elif len(first) > 2 or (order == "ymd" and len(last) <= 2):
@@ -98,15 +102,26 @@ def _from_parts(cell: str, order: DateOrder) -> datetime:
     )
 
 
+def _is_doubtful(date: re.Match[str]) -> bool:
+    first, middle = int(date[1]), int(date[3])
+    return _is_short_and_dashed(date) or (first != middle and max(first, middle) <= 12)
+
+
+def _is_short_and_dashed(date: re.Match[str]) -> bool:
+    """Such as 26-03-14, in which the year may stand at either end."""
+    return date[2] == "-" and len(date[4]) == 2
+
+
 class DateEvidence:
     """What a table's times show of the order of day and month."""
 
     def __init__(self) -> None:
         self._votes: Counter[DateOrder] = Counter()
-        self._dotted = self._short_and_dashed = False
+        self._dotted = self._short_and_dashed = 0
         self._numbers: Counter[bool] = Counter()
         # The first date that two orders read differently, and its line.
         self.doubt: tuple[int, str] | None = None
+        self.doubtful = 0
 
     def see(self, lines: Sequence[int], cells: Sequence[str]) -> None:
         text = "\n".join(cells)
@@ -119,11 +134,11 @@ class DateEvidence:
         for line, cell in zip(lines, cells, strict=True):
             if found := _YEAR_LAST.match(cell):
                 first, middle = int(found[1]), int(found[3])
-                short_and_dashed = found[2] == "-" and len(found[4]) == 2
-                self._dotted |= found[2] == "."
-                self._short_and_dashed |= short_and_dashed
-                if short_and_dashed or (first != middle and max(first, middle) <= 12):
+                self._dotted += found[2] == "."
+                self._short_and_dashed += _is_short_and_dashed(found)
+                if _is_doubtful(found):
                     self.doubt = self.doubt or (line, cell)
+                    self.doubtful += 1
                 elif min(first, middle) <= 12 < max(first, middle) <= 31:
                     self._votes["dmy" if first > middle else "mdy"] += 1
 
@@ -135,13 +150,15 @@ class DateEvidence:
     def order(self) -> DateOrder | None:
         """None if it matters and cannot be told."""
         day_first, month_first = self._votes["dmy"], self._votes["mdy"]
-        if self._short_and_dashed:
+        if self._short_and_dashed > day_first + month_first + self._dotted:
             return None
         if self.doubt is None:
             return "dmy" if day_first >= month_first else "mdy"
         if month_first > _CLEAR_MAJORITY * day_first:
             return "mdy"
         # No country writes the month first between dots.
-        if day_first > _CLEAR_MAJORITY * month_first or (self._dotted and not month_first):
+        if day_first > _CLEAR_MAJORITY * month_first or (
+            self._dotted >= self.doubtful and self._dotted > _CLEAR_MAJORITY * month_first
+        ):
             return "dmy"
         return None

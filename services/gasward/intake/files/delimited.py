@@ -25,7 +25,7 @@ def records(source: Source, encoding: str, delimiter: str) -> Iterator[Record]:
     while numbered := ahead.popleft() if ahead else next(lines, None):
         number, text = numbered
         if '"' not in text:
-            yield Record(number, [cell.strip() for cell in text.split(delimiter)], text)
+            yield Record(number, list(map(str.strip, text.split(delimiter))), text)
             continue
         cells = _cells(text, delimiter, strict=True)
         if cells is None and text.count('"') % 2 == 0:

@@ -74,7 +74,7 @@ def _settle_time(columns: list[Column], dated: list[Column], below: list[list[st
         return True
     date = date or (unnamed[0] if len(unnamed) == 1 else None)
     if date is None:
-        return False
+        return time is not None
     clocks = (c for c in columns if any(map(CLOCK_ONLY.fullmatch, _cells_of(c, below))))
     time = time or next((c for c in clocks if c.role is None and c.index == date.index + 1), None)
     date.role = "time"

@@ -1,6 +1,7 @@
 """Which column of a table feeds which field or signal, once the survey is in."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from gasward.intake.mistakes import AmbiguousFileError, Warn
 from gasward.intake.names import METER, Names
 from gasward.intake.numbers import DecimalMark
 from gasward.intake.refusal import UnusableError
-from gasward.intake.spelling import keyword
+from gasward.intake.spelling import closest, keyword
 from gasward.intake.words import IGNORE
 
 _NEVER_SIGNALS = ("time", "date", "unit", "id", "kind", "tag", "value", METER, IGNORE)
@@ -23,7 +24,7 @@ _NEVER_SIGNALS = ("time", "date", "unit", "id", "kind", "tag", "value", METER, I
 class SignalColumn(NamedTuple):
     at: int
     signal: str
-    decimal: DecimalMark
+    decimal: DecimalMark | None
     # Whether the fleet file or a model names the signal.
     known: bool
     # For a column that is headed by a tag.
@@ -35,7 +36,7 @@ class SignalColumn(NamedTuple):
 class Layout:
     # The column of each field of an event, and of `date`, `tag`, `value` and `quality`.
     roles: dict[str, int]
-    decimals: dict[str, DecimalMark]
+    decimals: dict[str, DecimalMark | None]
     signals: list[SignalColumn]
     # The unit of rows that name none.
     unit: str | None
@@ -73,7 +74,7 @@ def lay_out(
     if unused:
         warn(f"{place}: no signal or field is read from {', '.join(unused)}.")
     _refuse_twins(table, layout)
-    for remark in survey.remarks():
+    for remark in (*survey.remarks(), *_near_misses(place, layout, names)):
         warn(remark)
 
     events_only = {"kind", "work"}.isdisjoint(roles) and options.kind is None
@@ -103,6 +104,20 @@ def _signal_column(
                 column.index, target.signal, decimal, known, target.unit, target.scale
             )
     return SignalColumn(column.index, column.name, decimal, names.knows_signal(column.name))
+
+
+def _near_misses(place: str, layout: Layout, names: Names) -> Iterator[str]:
+    """Any signal is welcome, so a misspelt one would escape its limits unnoticed."""
+    absent = sorted(names.signals - {names.signal(c.signal) for c in layout.signals if c.known})
+    for column in (column for column in layout.signals if not column.known):
+        meant = closest(column.signal, absent)
+        if meant is None and keyword(column.signal) == "value" and absent:
+            meant = absent[0]
+        if meant is not None:
+            yield (
+                f"{place}: the fleet file names no signal `{column.signal}`. "
+                f'If it is `{meant}`, give --column "{column.signal}={meant}".'
+            )
 
 
 def _refuse_twins(table: Table, layout: Layout) -> None:

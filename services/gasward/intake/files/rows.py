@@ -6,7 +6,7 @@ from typing import Any, Literal
 from gasward.contracts.events import EVENT_KINDS
 from gasward.intake.collectors.quality import Quality, quality_of
 from gasward.intake.collectors.tags import Address, TagMap
-from gasward.intake.files.layout import Layout
+from gasward.intake.files.layout import Layout, SignalColumn
 from gasward.intake.files.options import FileOptions
 from gasward.intake.files.row_times import RowTimes
 from gasward.intake.files.survey import Survey
@@ -65,21 +65,23 @@ class RowReader:
         if meaning["kind"] != "telemetry":
             event = {**self._other_fields(line, meaning["kind"], named), **meaning, **base}
             # Measurements noted beside an inspection or a failure count too.
-            measured = self._wide(cells, base, usable=True, known_only=True)
+            own = {self._layout.roles.get(name) for name in _forms(meaning["kind"])}
+            columns = [c for c in self._layout.signals if c.known and c.at not in own]
+            measured = self._wide(cells, columns, base, usable=True)
             return [*(reading for reading in measured if reading["signals"]), event]
         if "id" in named:
             base["id"] = named["id"]
         usable = "quality" not in named or self._is_usable(named["quality"])
         if "tag" in self._layout.roles:
             return self._long(named, base, usable=usable)
-        return self._wide(cells, base, usable=usable, known_only=False)
+        return self._wide(cells, self._layout.signals, base, usable=usable)
 
     def _wide(
-        self, cells: list[str], base: Fields, *, usable: bool, known_only: bool
+        self, cells: list[str], columns: list[SignalColumn], base: Fields, *, usable: bool
     ) -> list[Fields]:
         by_unit: dict[str | None, Fields] = {}
-        for index, signal, decimal, known, unit, scale in self._layout.signals:
-            if (cell := cells[index]) and (known or not known_only):
+        for at, signal, decimal, _, unit, scale in columns:
+            if cell := cells[at]:
                 number = read_number(cell, decimal)
                 value = _TRUTH.get(cell.lower(), cell) if number is None else number * scale
                 by_unit.setdefault(unit, {})[signal] = value if usable else None

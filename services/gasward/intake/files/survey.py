@@ -10,7 +10,7 @@ from gasward.intake.files.header import Table
 from gasward.intake.files.headings import Column
 from gasward.intake.files.options import DateOrder, FileOptions
 from gasward.intake.mistakes import AmbiguousFileError
-from gasward.intake.numbers import DecimalMark, NumberEvidence, winner
+from gasward.intake.numbers import DecimalMark, NumberEvidence
 from gasward.intake.spelling import keyword, shown
 from gasward.intake.values import number_in
 from gasward.intake.words import IGNORE
@@ -56,9 +56,10 @@ class Survey:
     def has_numbers(self, column: Column) -> bool:
         return column.index in self._numbers and self._numbers[column.index].has_numbers
 
-    def date_order(self) -> DateOrder:
+    def date_order(self) -> DateOrder | None:
+        """None if only stray rows are in doubt, which are then rejected."""
         order = self._options.date_order or self._dates.order()
-        if order is None:
+        if order is None and not self._are_strays(self._dates.doubtful):
             line, cell = self._dates.doubt or (0, "")
             raise AmbiguousFileError(
                 f"{self._table.name}:{line}: the date {cell!r} is ambiguous: the file does not "
@@ -67,17 +68,21 @@ class Survey:
             )
         return order
 
-    def decimal(self, column: Column) -> DecimalMark:
+    def decimal(self, column: Column) -> DecimalMark | None:
+        """None if only stray cells are in doubt, which are then bad values."""
         evidence = self._numbers.get(column.index, NumberEvidence())
-        everywhere = sum((other.votes for other in self._numbers.values()), Counter[DecimalMark]())
-        mark = self._options.decimal or winner(evidence.votes) or winner(everywhere)
-        if mark is not None:
+        if mark := self._proven_decimal(evidence):
             return mark
-        if not everywhere and evidence.doubts.keys() == {","} and self._table.delimiter == ";":
+        votes, doubtful = self._votes(), evidence.doubtful
+        if (
+            self._table.delimiter == ";"
+            and doubtful[","]
+            and self._are_strays(votes["."] + doubtful["."])
+        ):
             # Spreadsheets part their cells with semicolons where the comma is the decimal mark.
             return ","
-        if "," not in evidence.doubts and ("." not in evidence.doubts or not everywhere):
-            return "."
+        if self._are_strays(doubtful[","]) and (not doubtful["."] or self._are_strays(votes[","])):
+            return None if doubtful[","] else "."
         line, cell = evidence.doubts.get(",") or evidence.doubts["."]
         raise AmbiguousFileError(
             f"{self._table.name}:{line}: the number {cell!r} under `{column.heading}` is "
@@ -87,10 +92,10 @@ class Survey:
 
     def remarks(self) -> Iterator[str]:
         """What is read by convention, where the file itself gives no proof."""
-        table, columns = self._table, self._numbers.values()
-        proven = self._options.decimal or any(+column.votes for column in columns)
-        doubts = sorted(column.doubts["."] for column in columns if "." in column.doubts)
-        if doubts and not proven and table.delimiter != ",":
+        table = self._table
+        unproven = (c for c in self._numbers.values() if not self._proven_decimal(c))
+        doubts = sorted(column.doubts["."] for column in unproven if "." in column.doubts)
+        if doubts and table.delimiter != ",":
             yield (
                 f"{table.name}:{doubts[0][0]}: the point in {doubts[0][1]!r} is read as a decimal "
                 "point. If it parts thousands, give --decimal comma."
@@ -116,9 +121,21 @@ class Survey:
         if any(code in CLASSIC_GOOD for code in codes):
             return False
         small = [cell for code, cell in codes.items() if 0 < code < CLASSIC_GOOD.start]
-        if small and self._options.good_quality is None:
+        if small and self._options.good_quality is None and not self.has_quality_words:
             raise AmbiguousFileError(
                 f"{self._table.name}:{self._qualities[small[0]]}: the quality {small[0]!r} is "
                 "ambiguous: it may be good or bad. Give the good value with --good-quality."
             )
         return True
+
+    def _votes(self) -> Counter[DecimalMark]:
+        return sum((column.votes for column in self._numbers.values()), Counter[DecimalMark]())
+
+    def _proven_decimal(self, column: NumberEvidence) -> DecimalMark | None:
+        given = self._options.decimal
+        return given or column.proven_by(column.votes) or column.proven_by(self._votes())
+
+    def _are_strays(self, count: int) -> bool:
+        """Whether so few rows are likelier mistyped than a sign of how the file is written."""
+        rows = self.widths.total()
+        return count <= max(rows > 2, rows // 100)

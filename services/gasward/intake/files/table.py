@@ -1,5 +1,6 @@
 """One table as journal entries. A bad row is rejected and costs only itself."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -25,6 +26,7 @@ from gasward.intake.spelling import caseless, shown
 from gasward.intake.values import is_blank
 
 _MOST_REMARKS_ON_VALUES = 5
+_TIME_AS_A_MEASURE = re.compile(r"^\W*(s|ms|utc|local)?\W*$|yy|hh", re.IGNORECASE)
 
 
 class TableReader:
@@ -128,9 +130,9 @@ class TableReader:
         """Whether this is a row of units of measure below the header."""
         named = self._rows.named((record.cells or []) + [""] * len(self._table.header.columns))
         cells = record.cells or []
-        if len(cells) < 2 or any(map(str.isdigit, named.get("time", ""))):
+        if len(cells) < 2 or not is_blank(named.get("unit")):
             return False
-        if self._events.names.find_unit(named.get("unit", "")) in self._events.names.listed:
+        if not _TIME_AS_A_MEASURE.search(named.get("time", "")):
             return False
         if any(read_number(cell, ".") is not None for cell in cells):
             return False
@@ -144,8 +146,8 @@ class TableReader:
             if new and isinstance(value, str) and not is_blank(value):
                 self._remarked.add(name)
                 self._warn(
-                    f"{self._table.name}:{record.line}: {shown(value)} under `{name}` is not a "
-                    "number. Such values are dropped and counted."
+                    f"{self._table.name}:{record.line}: {shown(value)} under `{name}` is not "
+                    "plainly a number. Such values are dropped and counted."
                 )
 
     def _rejected(self, error: UnusableError, record: Record, raw: bytes) -> Rejected:
