@@ -25,8 +25,14 @@ format: .venv/.dev
 schemas: .venv/.dev
 	$(BIN)/python schemas/generate.py
 
-benchmarks: .venv/.benchmarks
-	$(BIN)/python -m benchmarks.speed $(ARGS)
+# In an environment of its own, as Quix Streams pins older versions of our dependencies.
+benchmarks: .venv-benchmarks/.installed
+	.venv-benchmarks/bin/python -m benchmarks.speed $(ARGS)
+
+.venv-benchmarks/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv-benchmarks
+	.venv-benchmarks/bin/python -m pip install --quiet --editable '.[benchmarks]'
+	@touch $@
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gasward needs Python 3.11 or later: try make PYTHON=python3.11")'

@@ -53,11 +53,13 @@ class Plant:
 
     def send(self, events, *, topic="telemetry", key="host-1", **options):
         """Each event is a dict, bytes or None. `key` may be a function of the event."""
+        errors = []
+        options["on_delivery"] = lambda error, _: error and errors.append(error)
         for event in events:
             value = json.dumps(event).encode() if isinstance(event, dict | list) else event
             own_key = key(event) if callable(key) else key
             self._producer.produce(self.topic(topic), value, own_key, **options)
-        assert self._producer.flush(60) == 0
+        assert (self._producer.flush(60), errors) == (0, [])
 
     def messages(self, suffix):
         """Every Kafka message of the topic so far."""

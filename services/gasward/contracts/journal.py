@@ -4,6 +4,7 @@ These are msgspec structs, not pydantic models, because one is built and read fo
 """
 
 from typing import Any
+from zlib import crc32
 
 import msgspec
 
@@ -104,6 +105,11 @@ class NewerJournalError(UnreadableJournalError):
 
 _decode_page = msgspec.json.Decoder(Page).decode
 _encode = msgspec.json.Encoder().encode
+
+
+def journal_partition(unit: str, partitions: int) -> int:
+    """Part of the stored format: a unit's state lives in the partition of this number."""
+    return crc32(unit.encode()) % partitions
 
 
 def encode_page(entries: list[Entry], partitions: int, arrived_s: float) -> bytes:

@@ -3,11 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from hashlib import blake2b
-from zlib import crc32
 
 from gasward.broker.topics import Topics
 from gasward.contracts.instants import format_instant
-from gasward.contracts.journal import Entry, encode_page
+from gasward.contracts.journal import Entry, encode_page, journal_partition
 from gasward.contracts.outputs import Advisory, Alert, Prognosis, Rejected
 from gasward.worker.publisher import Message, Publisher
 
@@ -21,11 +20,6 @@ _CLOUD_EVENT = [
     ("ce_source", b"gasward"),
     ("content-type", b"application/json"),
 ]
-
-
-def journal_partition(unit: str, partitions: int) -> int:
-    """Part of the stored format: a unit's state lives in the partition of this number."""
-    return crc32(unit.encode()) % partitions
 
 
 class Dispatch:

@@ -4,6 +4,7 @@ Faust creates several tasks for each message, so a whole fetch travels as one me
 acknowledgements are off: the worker itself says which offsets are safe to commit.
 """
 
+import asyncio
 import logging
 from collections.abc import Awaitable, Callable, Collection, Mapping
 from dataclasses import dataclass, replace
@@ -97,10 +98,16 @@ class FetchConsumer(driver.Consumer):
         return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
 
     async def _getmany(self, active_partitions: Any, timeout: float) -> Any:
-        epoch = self.epoch
-        # A copy, because Faust empties its set at a rebalance, and to aiokafka empty means all.
-        fetched = await super()._getmany(set(active_partitions), FETCH_WAIT_S)
-        topics = self.connection.topics
+        epoch, topics = self.epoch, self.connection.topics
+        # Faust resumes the sources a moment before it seeks them, which would read some twice.
+        wanted = {
+            p for p in active_partitions if p.topic == topics.state or not self.app.rebalancing
+        }
+        if not wanted:
+            # To aiokafka, no partitions means all of them.
+            await asyncio.sleep(FETCH_WAIT_S / 10)
+            return {}
+        fetched = await super()._getmany(wanted, FETCH_WAIT_S)
         groups: dict[object, list[Stretch]] = {}
         for partition, records in fetched.items():
             last = self._fetched_to.get(partition)

@@ -9,9 +9,9 @@ from aiokafka import TopicPartition
 from aiokafka.errors import KafkaError
 
 from gasward.broker.topics import Topics
-from gasward.contracts.journal import Tick
+from gasward.contracts.journal import Tick, journal_partition
 from gasward.engine.fold import Engine
-from gasward.worker.dispatch import Dispatch, journal_partition
+from gasward.worker.dispatch import Dispatch
 from gasward.worker.fetches import FetchConsumer
 from gasward.worker.ledger import Ledger
 from gasward.worker.metrics import Metrics
