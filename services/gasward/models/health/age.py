@@ -36,7 +36,7 @@ def fit_age_law(lives: BinnedLives) -> AgeLaw:
         log_likelihood = np.sum(-0.5 * scores[failed] ** 2 - guess[1])
         log_likelihood += np.sum(log_ndtr(-scores[~failed]))
         log_likelihood -= np.sum(log_ndtr((guess[0] - log_entries) / np.exp(guess[1])))
-        return float(0.5 * (guess[1] - np.log(0.3)) ** 2 - log_likelihood)
+        return float(0.5 * ((guess[1] - np.log(0.3)) / 0.5) ** 2 - log_likelihood)
 
     start = [logs[failed].mean(), np.log(0.3)]
     best = minimize(

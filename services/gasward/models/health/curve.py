@@ -10,7 +10,7 @@ from gasward.models.history import Floats
 Family = Literal["exponential", "power", "linear"]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Curve:
     """A family of wear curves, on a grid of its one parameter.
 

@@ -7,6 +7,9 @@ import numpy as np
 
 from gasward.models.history import Floats
 
+TAIL_SHARE = 0.04
+TAIL_WIDTH = 0.1
+
 
 @dataclass(frozen=True)
 class LifeGrid:
@@ -29,7 +32,15 @@ class LifeGrid:
         return np.diff(self.edges_hours)
 
     def blur(self, width: float) -> Floats:
-        """The matrix that spreads each cell's probability by a relative `width`."""
+        """The matrix that spreads each cell's probability by a relative `width`.
+
+        A little goes further, since a rare unit fails sooner than any normal law expects.
+        """
+        return (1 - TAIL_SHARE) * self._kernel(width) + TAIL_SHARE * self._kernel(
+            width + TAIL_WIDTH
+        )
+
+    def _kernel(self, width: float) -> Floats:
         if width <= 0:
             return np.eye(self.cells)
         places = self.step * (np.arange(self.cells) + 0.5)

@@ -106,5 +106,5 @@ def _shares(covariance: Floats) -> Floats:
 def steady_within_lives(histories: Sequence[LifeHistory], columns: Ints) -> Ints:
     """The columns that differ between units but hardly within one, such as a site's altitude."""
     values = np.concatenate([life.values[:, columns] for life in histories])
-    within = np.median([spread_of_seen(life.values[:, columns]) for life in histories], axis=0)
-    return np.asarray(columns[within < 0.3 * spread_of_seen(values)])
+    within = np.mean([spread_of_seen(life.values[:, columns]) ** 2 for life in histories], axis=0)
+    return np.asarray(columns[within < 0.05 * spread_of_seen(values) ** 2])

@@ -34,4 +34,4 @@ def fit_cloud(lives: BinnedLives, noise: Floats) -> Cloud:
 def bound(worst_of_each_life: Floats, dimensions: int) -> float:
     """A squared distance well past what held-out lives reached, bar the oddest few of them."""
     by_chance = dimensions + 6 * np.sqrt(2 * dimensions) + 10
-    return float(max(2 * np.quantile(worst_of_each_life, 0.98), by_chance))
+    return float(max(1.5 * np.quantile(worst_of_each_life, 0.98), by_chance))

@@ -46,7 +46,9 @@ class Validation:
 
     @property
     def beats_age_alone(self) -> bool:
-        return self.gain > self.gain_standard_error
+        return (
+            self.gain > self.gain_standard_error and self.error_hours < self.age_alone_error_hours
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,14 +83,14 @@ def learn(
 ) -> Learned:
     """Raises NotLearnable where the histories are too few. With no `duty` it is looked for."""
     readable = [life for life in histories if _is_usable(life)]
-    _need_failures(readable)
+    _need_failures(readable, histories)
     signals = readable[0].signals
     listed = np.flatnonzero([name in duty for name in signals]) if duty else None
     regime = fit_regime(without_spikes(readable), listed)
-    corrected = without_spikes([replace(h, values=regime.corrected(h.values)) for h in histories])
+    corrected = without_spikes([replace(h, values=regime.correct(h.values)[0]) for h in histories])
     kept = [index for index, life in enumerate(corrected) if _is_usable(life)]
     usable = [corrected[index] for index in kept]
-    _need_failures(usable)
+    _need_failures(usable, histories)
     on_step()
 
     typical_hours = float(np.median([life.end_hours for life in usable if life.failed]))
@@ -111,7 +113,7 @@ def learn(
         regime=regime,
         screen=fit_screen(usable),
         wear=wear,
-        mode_names=_mode_names(usable, labels, len(wear.modes)),
+        mode_names=_mode_names(usable, labels, len(wear.prior.modes)),
         age_law=whole.law,
         cloud=fit_cloud(whole.lives, whole.projection(every).noise),
         block_gap_hours=float(
@@ -136,12 +138,14 @@ def _is_usable(life: LifeHistory) -> bool:
     return len(np.unique(ages_hours)) >= FEWEST_BLOCKS
 
 
-def _need_failures(lives: Sequence[LifeHistory]) -> None:
+def _need_failures(lives: Sequence[LifeHistory], given: Sequence[LifeHistory]) -> None:
     failures = sum(life.failed for life in lives)
     if failures < FEWEST_FAILURES:
+        brief = sum(life.failed and 0 < len(life.values) < FEWEST_BLOCKS for life in given)
+        hint = f" ({brief} more have too few blocks: try a smaller `block_hours`)" if brief else ""
         raise NotLearnable(
             f"it needs {FEWEST_FAILURES} failed lives with at least {FEWEST_BLOCKS} blocks of "
-            f"readings each, and the history has {failures}"
+            f"readings each, and the history has {failures}{hint}"
         )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from gasward.models.health.age import AgeLaw
 from gasward.models.health.distribution import GridLife
 from gasward.models.health.familiarity import Cloud
+from gasward.models.health.prior import SHARE
 from gasward.models.health.regime import Regime
 from gasward.models.health.screen import Screen
 from gasward.models.health.sums import Estimate, Sums, estimate
@@ -17,6 +18,7 @@ from gasward.models.history import Floats
 NEWEST_BLOCK_WEIGHT = 0.25
 UNLIKE_WIDTH = 0.6
 MOST_DRIVERS = 3
+ODD_WEAR = "no unit in the history wore this way at this age"
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,16 +81,15 @@ class Prognoser:
     def after_block(self, track: Track, age_hours: float, values: Floats) -> Track:
         """Add a block of means, in the order of `signals` and NaN where missing."""
         tracker, last_hours = self.wear.tracker, float(track.sums.age_hours[0])
-        corrected = self.regime.corrected(values[None])[0]
-        strange = float(self.regime.unfamiliar(values[None])[0])
-        held = np.clip(corrected, self.screen.lowest, self.screen.highest)
+        (corrected,), (unfamiliar,) = self.regime.correct(values[None])
+        held = np.minimum(np.maximum(corrected, self.screen.lowest), self.screen.highest)
         held[self.screen.jumped(corrected, track.previous)] = np.nan
         moved = track.recent + NEWEST_BLOCK_WEIGHT * (held - track.recent)
         track = Track(
             track.sums,
             np.where(np.isnan(corrected), track.previous, corrected),
             np.where(np.isnan(moved), np.fmax(held, track.recent), moved),
-            track.strange_duty + NEWEST_BLOCK_WEIGHT * (strange - track.strange_duty),
+            track.strange_duty + NEWEST_BLOCK_WEIGHT * (float(unfamiliar) - track.strange_duty),
         )
         usable = np.where(held == corrected, corrected, np.nan)
         precision, pull = tracker.projection.information(usable[None])
@@ -115,7 +116,10 @@ class Prognoser:
         unlike = self._unlike(track, float(found.misfit[0]))
         masses = found.masses[0] @ self._blurs[unlike is not None]
         if unlike is not None:
-            masses = (masses + self.age_law.masses(self.wear.grid, ages)[0]) / 2
+            opinions = [masses, self.age_law.masses(self.wear.grid, ages)[0]]
+            if unlike == ODD_WEAR:
+                opinions.append(self._at_own_pace(track, float(ages[0])))
+            masses = np.mean(opinions, axis=0)
         by_mode = found.weights[0].sum(axis=(1, 2))
         mode = int(by_mode.argmax())
         name = self.mode_names[mode]
@@ -123,7 +127,7 @@ class Prognoser:
             GridLife(self.wear.grid, masses),
             name,
             min(float(by_mode[[other == name for other in self.mode_names]].sum()), 1.0),
-            self._drivers(track, seen, found, mode),
+            self._drivers(track, seen, found),
             unlike,
         )
 
@@ -137,17 +141,28 @@ class Prognoser:
         if parts.sum() > self.strangeness_bound:
             return f"its {self._name(int(parts.argmax()))} is unlike any in the history"
         if misfit > self.misfit_bound:
-            return "no unit in the history wore this way at this age"
+            return ODD_WEAR
         return None
 
-    def _drivers(
-        self, track: Track, seen: Estimate, found: Posterior, mode: int
-    ) -> tuple[Driver, ...]:
+    def _at_own_pace(self, track: Track, age_hours: float) -> Floats:
+        """Any time until its mean pace so far would bring it to failure; wear seldom slows."""
+        grid = self.wear.grid
+        precision, pull = self.wear.tracker.projection.information(track.recent[None])
+        worn = 1e-6
+        for mode in self.wear.prior.modes:
+            start, end = np.split(mode.mean[2:], 2)
+            rise = end - start
+            scale = max(rise @ precision[0] @ rise, 1e-9)
+            worn = max(worn, rise @ (pull[0] - precision[0] @ start) / scale)
+        longest_hours = np.clip(age_hours * (1 / worn - 1), grid.knee_hours, grid.longest_hours)
+        return np.diff(np.minimum(grid.edges_hours / longest_hours, 1.0))
+
+    def _drivers(self, track: Track, seen: Estimate, found: Posterior) -> tuple[Driver, ...]:
         """The reported signals that have moved most against their noise, in the likeliest life."""
-        projection, weights = self.wear.tracker.projection, found.weights[:, mode]
-        cell = np.unravel_index([weights.argmax()], weights.shape)
-        mean, _ = self.wear.modes[mode].base_and_rise(seen, found.lives, *cell)
-        worn = found.lives.worn_share[cell] * mean[0, len(projection.spreads) :]
+        projection = self.wear.tracker.projection
+        cell = np.unravel_index([found.weights.argmax()], found.weights.shape)
+        mean, _ = self.wear.prior.base_and_rise(seen, found.lives, cell)
+        worn = found.lives.terms[0, cell[2], SHARE, cell[3]] * mean[0, len(projection.spreads) :]
         changes = np.where(np.isnan(track.recent), 0.0, projection.loadings @ worn)
         evidence = changes**2 / np.diag(projection.noise)
         shares = evidence / max(float(evidence.sum()), 1e-300)

@@ -1,56 +1,23 @@
-"""What the lives of one fault mode share, and how well a unit's past fits each possible life."""
+"""What the lives of each fault mode share, and how well a unit's past fits each possible life."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from gasward.models.health.binning import Ints
 from gasward.models.health.curve import Curve
+from gasward.models.health.elimination import eliminate, lower_triangle
 from gasward.models.health.sums import Estimate
 from gasward.models.history import Floats
 
 # Student's t on (ln life, bend), so that the signals can overrule the fleet about an odd unit.
 TAIL_DEGREES = 12.0
+# The covariance and the surprise in each cell are linear in these eight functions of the cell.
+ONE, SHARE, SHARE_SQUARED, BLUR, WANDER, LIFE, SHARE_LIFE, LIFE_SQUARED = range(8)
 
 
 @dataclass(frozen=True, slots=True)
-class Lives:
-    """The lives considered for each unit, and what they imply. Axes: unit, shape, life."""
-
-    log_hours: Floats
-    worn_share: Floats
-    blur: Floats
-    wander: Floats
-
-
-def consider(curve: Curve, wander_per_hour: float, ages_hours: Floats, edges: Floats) -> Lives:
-    """The lives in the cells between `edges` (unit by edge), for sums taken at these ages."""
-    hours = (edges[:, 1:] + edges[:, :-1]) / 2
-    at_edges = curve.log_wear(edges).swapaxes(1, 2)
-    at_cells = curve.log_wear(hours).swapaxes(1, 2)
-    return Lives(
-        log_hours=np.log(hours)[:, None, :],
-        worn_share=np.exp(curve.log_wear(ages_hours)[..., None] - at_cells),
-        # A cell stands for all its lives, or exact signals could slip between two cells.
-        blur=np.minimum(np.diff(at_edges, axis=2) ** 2 / 12, 0.1),
-        wander=wander_per_hour * np.maximum(hours - ages_hours[:, None], 0.0)[:, None, :],
-    )
-
-
-@dataclass(frozen=True, slots=True)
-class _Conditional:
-    """(base, rise) given (ln life, ln shape): a linear mean and a constant covariance."""
-
-    centre: Floats
-    precision: Floats
-    log_scale: float
-    mean: Floats
-    slopes: Floats
-    covariance: Floats
-
-
-@dataclass(frozen=True)
 class FaultMode:
     """One joint normal over (ln life, bend, position at the start, position at failure).
 
@@ -60,116 +27,131 @@ class FaultMode:
     share: float
     mean: Floats
     covariance: Floats
-    curve: Curve
 
-    @cached_property
-    def _given(self) -> _Conditional:
-        d = (len(self.mean) - 2) // 2
-        change = np.eye(len(self.mean))
-        change[1, 0] = -float(self.curve.is_rate)
+
+@dataclass(frozen=True, slots=True)
+class Lives:
+    """The lives considered: ln hours by unit and life; `terms` by unit, shape, term and life."""
+
+    log_hours: Floats
+    terms: Floats
+
+
+def consider(curve: Curve, wander_per_hour: float, ages_hours: Floats, edges: Floats) -> Lives:
+    """The lives in the cells between `edges` (unit by edge), for sums taken at these ages."""
+    hours = (edges[:, 1:] + edges[:, :-1]) / 2
+    cells, ages = hours.shape[1], ages_hours[:, None]
+    wear = curve.log_wear(np.concatenate([ages, hours, edges], axis=1)).swapaxes(1, 2)
+    share = np.exp(wear[..., :1] - wear[..., 1 : cells + 1])
+    square, log_hours = share**2, np.log(hours)
+    terms = np.empty((*share.shape[:2], 8, cells))
+    terms[:, :, ONE], terms[:, :, SHARE], terms[:, :, SHARE_SQUARED] = 1.0, share, square
+    # A cell stands for all its lives, or exact signals could slip between two cells.
+    across = wear[..., cells + 2 :] - wear[..., cells + 1 : -1]
+    terms[:, :, BLUR] = square * np.minimum(across**2 / 12, 0.1)
+    terms[:, :, WANDER] = square * (wander_per_hour * np.maximum(hours - ages, 0.0))[:, None]
+    terms[:, :, LIFE], terms[:, :, LIFE_SQUARED] = log_hours[:, None], log_hours[:, None] ** 2
+    terms[:, :, SHARE_LIFE] = share * log_hours[:, None]
+    return Lives(log_hours, terms)
+
+
+class Prior:
+    """The fault modes, each as (ln life, ln shape) and then (base, rise) given those.
+
+    Given a life and a shape, a unit's least-squares (base, worn) is normal about
+    (base, share worn * rise). So base and rise integrate out exactly.
+    """
+
+    def __init__(self, modes: Sequence[FaultMode], curve: Curve) -> None:
+        self.modes = tuple(modes)
+        d = self._directions = (len(modes[0].mean) - 2) // 2
+        change = np.eye(2 + 2 * d)
+        change[1, 0] = -float(curve.is_rate)
         change[2 + d :, 2 : 2 + d] = -np.eye(d)
-        mean, covariance = change @ self.mean, change @ self.covariance @ change.T
-        precision = np.linalg.inv(covariance[:2, :2])
-        slopes = covariance[2:, :2] @ precision
-        log_scale = float(np.log(self.share) + 0.5 * np.linalg.slogdet(precision)[1])
-        left = covariance[2:, 2:] - slopes @ covariance[:2, 2:]
-        return _Conditional(mean[:2], precision, log_scale, mean[2:], slopes, left)
+        mean = np.array([mode.mean for mode in modes]) @ change.T
+        covariance = change @ np.array([mode.covariance for mode in modes]) @ change.T
+        precision = np.linalg.inv(covariance[:, :2, :2])
+        slopes = covariance[:, 2:, :2] @ precision
+        bent = np.log(curve.shapes) - mean[:, 1:2]
+        # From here on the axes are mode and shape.
+        self._covariance = (covariance[:, 2:, 2:] - slopes @ covariance[:, :2, 2:])[:, None]
+        self._per_log_life = slopes[:, None, :, 0]
+        self._usual = mean[:, None, 2:] + bent[..., None] * slopes[:, None, :, 1]
+        self._at_one_hour = self._usual - mean[:, :1, None] * self._per_log_life
+        life_precision = precision[:, 0, :1]
+        self._life_precision = life_precision[..., None]
+        self._likeliest_life = (mean[:, :1] - bent * precision[:, 0, 1:] / life_precision)[
+            ..., None
+        ]
+        self._shape_oddness = (bent**2 / covariance[:, 1, 1:2])[..., None]
+        log_shares = np.log([mode.share for mode in modes])
+        self._log_scale = (log_shares + 0.5 * np.linalg.slogdet(precision)[1])[:, None, None]
 
     def weigh(self, seen: Estimate, lives: Lives) -> tuple[Floats, Floats]:
-        """Per unit, shape and life: the log density of that life, and the squared misfit.
-
-        Base and rise are normal and enter linearly, so they integrate out exactly.
-        """
-        given = self._given
-        longer = lives.log_hours - given.centre[0]
-        bent = (np.log(self.curve.shapes) - given.centre[1])[:, None]
-        (p_life, p_both), (_, p_shape) = given.precision
-        oddness = p_life * longer**2 + 2 * p_both * longer * bent + p_shape * bent**2
-        misfit, log_volume = self._misfit(
-            seen, lives, longer, given.mean + bent * given.slopes[:, 1]
+        """Per unit, mode, shape and life: the log density of that life, and the squared misfit."""
+        log_hours = lives.log_hours[:, None, None]
+        oddness = (
+            self._life_precision * (log_hours - self._likeliest_life) ** 2 + self._shape_oddness
         )
-        log_prior = -(TAIL_DEGREES / 2 + 1) * np.log1p(oddness / TAIL_DEGREES) - lives.log_hours
-        log_density = log_prior + seen.log_fit[..., None] - 0.5 * (misfit + log_volume)
-        return log_density + given.log_scale, misfit + oddness
+        misfit, log_volume = self._misfit(seen, lives)
+        log_density = self._log_scale + seen.log_fit[:, None, :, None] - log_hours
+        log_density -= (TAIL_DEGREES / 2 + 1) * np.log(1 + oddness / TAIL_DEGREES)
+        log_density -= 0.5 * (misfit + log_volume)
+        return log_density, misfit + oddness
 
-    def _misfit(
-        self, seen: Estimate, lives: Lives, longer: Floats, expected: Floats
-    ) -> tuple[Floats, Floats]:
+    def _misfit(self, seen: Estimate, lives: Lives) -> tuple[Floats, Floats]:
         """The estimate's squared distance from the prior, and the log determinant that scales it.
 
-        The base is eliminated once per shape. What is left is a polynomial in the worn share and
-        ln life, which one matrix product spreads over the grid.
+        The base is eliminated once per shape; one matrix product spreads the rest over the lives.
         """
-        d = seen.value.shape[-1] // 2
+        d = self._directions
         base, rise = np.s_[:d], np.s_[d:]
-        prior, noise, slope = self._given.covariance, seen.covariance, self._given.slopes[:, 0]
-        base_covariance = prior[base, base] + noise[..., base, base]
-        columns = np.empty((*noise.shape[:2], d, 2 * d + 2))
-        columns[..., :d], columns[..., d:-2] = noise[..., base, rise], prior[base, rise]
-        columns[..., -2], columns[..., -1] = seen.value[..., base] - expected[:, base], slope[base]
-        taken = columns.swapaxes(-1, -2) @ np.linalg.solve(base_covariance, columns)
+        prior, expected, slope = self._covariance, self._at_one_hour, self._per_log_life
+        value, noise = seen.value[:, None], seen.covariance[:, None]
+        base_covariance = prior[..., base, base] + noise[..., base, base]
         own, fleet, off, tilt = np.s_[:d], np.s_[d:-2], -2, -1
+        columns = np.empty((*base_covariance.shape[:-1], 2 * d + 2))
+        columns[..., own], columns[..., fleet] = noise[..., base, rise], prior[..., base, rise]
+        columns[..., off] = value[..., base] - expected[..., base]
+        columns[..., tilt] = slope[..., base]
+        taken = columns.swapaxes(-1, -2) @ (np.linalg.inv(base_covariance) @ columns)
 
-        share = lives.worn_share
-        square = share**2
-        powers = (1.0, share, square, square * lives.blur, square * lives.wander)
-        powers += (longer, share * longer, longer**2)
-        terms = np.zeros((*noise.shape[:2], d + 1, d + 1, len(powers)))
-        terms[..., :d, :d, 0] = noise[..., rise, rise] - taken[..., own, own]
-        terms[..., :d, :d, 1] = -taken[..., own, fleet] - taken[..., fleet, own]
-        terms[..., :d, :d, 2] = prior[rise, rise] - taken[..., fleet, fleet]
-        terms[..., :d, :d, 3] = expected[:, rise, None] * expected[:, None, rise]
-        terms[..., :d, :d, 4] = np.eye(d)
-        terms[..., d, :d, 0] = seen.value[..., rise] - taken[..., own, off]
-        terms[..., d, :d, 1] = -expected[:, rise] - taken[..., fleet, off]
-        terms[..., d, :d, 5] = taken[..., own, tilt]
-        terms[..., d, :d, 6] = taken[..., fleet, tilt] - slope[rise]
-        terms[..., d, d, 0] = -taken[..., off, off]
-        terms[..., d, d, 5] = 2 * taken[..., off, tilt]
-        terms[..., d, d, 7] = -taken[..., tilt, tilt]
-        rows, cols = _lower_triangle(d + 1)
-        grid = terms[..., rows, cols, :] @ np.stack(np.broadcast_arrays(*powers), axis=2)
-        misfit, volume = _eliminate(np.ascontiguousarray(np.moveaxis(grid, 2, 0)), d)
-        return misfit, np.log(volume) + np.linalg.slogdet(base_covariance)[1][..., None]
+        parts = np.zeros((*base_covariance.shape[:-2], d + 1, d + 1, 8))
+        parts[..., :d, :d, ONE] = noise[..., rise, rise] - taken[..., own, own]
+        parts[..., :d, :d, SHARE] = -taken[..., own, fleet] - taken[..., fleet, own]
+        parts[..., :d, :d, SHARE_SQUARED] = prior[..., rise, rise] - taken[..., fleet, fleet]
+        parts[..., :d, :d, BLUR] = self._usual[..., rise, None] * self._usual[..., None, rise]
+        parts[..., :d, :d, WANDER] = np.eye(d)
+        parts[..., d, :d, ONE] = value[..., rise] - taken[..., own, off]
+        parts[..., d, :d, SHARE] = -expected[..., rise] - taken[..., fleet, off]
+        parts[..., d, :d, LIFE] = taken[..., own, tilt]
+        parts[..., d, :d, SHARE_LIFE] = taken[..., fleet, tilt] - slope[..., rise]
+        parts[..., d, d, ONE] = -taken[..., off, off]
+        parts[..., d, d, LIFE] = 2 * taken[..., off, tilt]
+        parts[..., d, d, LIFE_SQUARED] = -taken[..., tilt, tilt]
+        rows, cols = lower_triangle(d + 1)
+        grid = np.empty((len(rows), *parts.shape[:3], lives.log_hours.shape[1]))
+        np.matmul(parts[..., rows, cols, :], lives.terms[:, None], grid.transpose(1, 2, 3, 0, 4))
+        misfit, volume = eliminate(grid, d)
+        return misfit, np.log(volume * np.linalg.det(base_covariance)[..., None])
 
     def base_and_rise(
-        self, seen: Estimate, lives: Lives, unit: Ints, shape: Ints, life: Ints
+        self, seen: Estimate, lives: Lives, cells: Sequence[Ints]
     ) -> tuple[Floats, Floats]:
-        """The posterior mean and covariance of (base, rise) in the chosen cells."""
-        given, d = self._given, seen.value.shape[-1] // 2
-        place = np.column_stack([lives.log_hours[unit, 0, life], np.log(self.curve.shapes)[shape]])
-        expected = given.mean + (place - given.centre) @ given.slopes.T
-        share = lives.worn_share[unit, shape, life][:, None]
-        scale = np.where(np.arange(2 * d) < d, 1.0, share)
-        shared = scale[:, :, None] * given.covariance
+        """The posterior mean and covariance of (base, rise) at each (unit, mode, shape, life)."""
+        unit, mode, shape, life = cells
+        d, terms, prior = (
+            self._directions,
+            lives.terms[unit, shape, :, life],
+            self._covariance[mode, 0],
+        )
+        expected = self._at_one_hour[mode, shape] + terms[:, [LIFE]] * self._per_log_life[mode, 0]
+        scale = np.where(np.arange(2 * d) < d, 1.0, terms[:, [SHARE]])
+        shared = scale[:, :, None] * prior
         total = shared * scale[:, None, :] + seen.covariance[unit, shape]
-        worn = share * expected[:, d:]
-        blur = lives.blur[unit, shape, life][:, None, None] * worn[:, :, None] * worn[:, None, :]
-        wander = (share**2 * lives.wander[unit, 0, life][:, None])[..., None] * np.eye(d)
-        total[:, d:, d:] += blur + wander
+        rise = self._usual[mode, shape, d:]
+        total[:, d:, d:] += terms[:, BLUR, None, None] * rise[:, :, None] * rise[:, None, :]
+        total[:, d:, d:] += terms[:, WANDER, None, None] * np.eye(d)
         gain = np.linalg.solve(total, shared).swapaxes(1, 2)
         surprise = seen.value[unit, shape] - scale * expected
-        return expected + (gain @ surprise[..., None])[..., 0], given.covariance - gain @ shared
-
-
-def _lower_triangle(size: int) -> tuple[list[int], list[int]]:
-    """The indices of a lower triangle, column by column."""
-    cells = [(row, column) for column in range(size) for row in range(column, size)]
-    return [row for row, _ in cells], [column for _, column in cells]
-
-
-def _eliminate(triangle: Floats, size: int) -> tuple[Floats, Floats]:
-    """r'C^-1 r - k and det C, for many small matrices [[C, r], [r', k]] at once, in place.
-
-    Whole-array steps are many times quicker here than one LAPACK call a matrix.
-    """
-    starts = np.cumsum([0, *range(size + 1, 0, -1)])
-    volume = np.ones_like(triangle[0])
-    for j in range(size):
-        pivot = np.maximum(triangle[starts[j]], 1e-9)
-        column = triangle[starts[j] + 1 : starts[j + 1]]
-        ratios = column / pivot
-        volume *= pivot
-        for i in range(j + 1, size + 1):
-            triangle[starts[i] : starts[i + 1]] -= column[i - j - 1 :] * ratios[i - j - 1]
-    return -triangle[-1], volume
+        return expected + (gain @ surprise[..., None])[..., 0], prior - gain @ shared

@@ -1,5 +1,6 @@
 """Learns the fault modes by expectation-maximisation, from failed and running units alike."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.cluster.vq import kmeans, vq
 from gasward.models.health.age import AgeLaw, life_grid
 from gasward.models.health.binning import BinnedLives, Ints
 from gasward.models.health.curve import Curve
-from gasward.models.health.prior import FaultMode, Lives
+from gasward.models.health.prior import FaultMode, Lives, Prior
 from gasward.models.health.sums import Estimate
 from gasward.models.health.wear import Tracker, posterior
 from gasward.models.history import Floats
@@ -41,20 +42,18 @@ class _Draws:
     covariances: Floats
 
 
-def fit_modes(
-    tracker: Tracker, lives: BinnedLives, law: AgeLaw, count: int
-) -> tuple[tuple[FaultMode, ...], Ints]:
+def fit_modes(tracker: Tracker, lives: BinnedLives, law: AgeLaw, count: int) -> tuple[Prior, Ints]:
     """Up to `count` fault modes, and the likeliest mode of each failed life."""
     random = np.random.default_rng(0)
     failed = _group(tracker, lives, np.flatnonzero(lives.failed), np.zeros(2), 1.0)
-    modes: tuple[FaultMode, ...] = (_vague_mode(tracker, law),)
-    draws = _expect(modes, failed, random)
+    curve = tracker.curve
+    draws = _expect([_vague_mode(tracker, law)], curve, failed, random)
     if count > 1:
         draws = _split(draws[0], count)
     for _ in range(ROUNDS_ON_FAILURES):
-        modes = _maximise([draws], tracker.curve)
-        draws = _expect(modes, failed, random)
-    modes = _maximise([draws], tracker.curve)
+        modes = _maximise([draws], curve)
+        draws = _expect(modes, curve, failed, random)
+    modes = _maximise([draws], curve)
     running = np.flatnonzero(~lives.failed)
     if len(running):
         chosen = random.permutation(running)[:MOST_RUNNING]
@@ -62,14 +61,14 @@ def fit_modes(
         group = _group(tracker, lives, chosen, edges, len(running) / len(chosen))
         modes = _with_lives_of(law, modes)
         for _ in range(ROUNDS_ON_ALL):
-            draws = _expect(modes, failed, random)
-            modes = _maximise([draws, _expect(modes, group, random)], tracker.curve)
+            draws = _expect(modes, curve, failed, random)
+            modes = _maximise([draws, _expect(modes, curve, group, random)], curve)
     if lives.entry_hours.any():
         # Units that failed before the record began are missing, and only the law allows for them.
         modes = _with_lives_of(law, modes)
     failures = np.sum(lives.failed)
     labels = np.argmax([draw.shares for draw in draws], axis=0)
-    return tuple(_for_a_new_unit(mode, mode.share * failures) for mode in modes), labels
+    return Prior([_for_a_new_unit(mode, mode.share * failures) for mode in modes], curve), labels
 
 
 def _group(
@@ -86,28 +85,31 @@ def _vague_mode(tracker: Tracker, law: AgeLaw) -> FaultMode:
     bend = logs.mean() + curve.is_rate * law.log_hours
     mean = np.concatenate([[law.log_hours, bend], np.zeros(2 * len(spreads))])
     sizes = np.concatenate([[1.0, logs.std() + curve.step], 2 * spreads, 5 * spreads])
-    return FaultMode(1.0, mean, np.diag(sizes**2), curve)
+    return FaultMode(1.0, mean, np.diag(sizes**2))
 
 
 def _expect(
-    modes: tuple[FaultMode, ...], group: _Group, random: np.random.Generator
+    modes: Sequence[FaultMode], curve: Curve, group: _Group, random: np.random.Generator
 ) -> list[_Draws]:
-    weights = posterior(modes, group.seen, group.lives, group.widths).weights
+    prior = Prior(modes, curve)
+    weights = posterior(prior, group.seen, group.lives, group.widths).weights
     units, _, _, cells = weights.shape
     per_life = int(np.clip(600 // units, 3, 24))
     unit = np.repeat(np.arange(units), per_life)
     found = []
-    for index, mode in enumerate(modes):
-        running_total = np.cumsum(weights[:, index].reshape(units, -1), axis=1)
+    for mode in range(len(modes)):
+        running_total = np.cumsum(weights[:, mode].reshape(units, -1), axis=1)
         shares = running_total[:, -1]
         marks = (np.arange(per_life) + random.random((units, 1))) / per_life * shares[:, None]
         picks = (running_total[:, None, :-1] < marks[:, :, None]).sum(axis=2)
         shape, life = np.divmod(picks.ravel(), cells)
-        mean, covariance = mode.base_and_rise(group.seen, group.lives, unit, shape, life)
+        mean, covariance = prior.base_and_rise(
+            group.seen, group.lives, (unit, np.full_like(unit, mode), shape, life)
+        )
         d = mean.shape[1] // 2
         to_ends = np.eye(2 * d) + np.eye(2 * d, k=-d)
-        log_hours = group.lives.log_hours[unit, 0, life]
-        bend = np.log(mode.curve.shapes)[shape] + mode.curve.is_rate * log_hours
+        log_hours = group.lives.log_hours[unit, life]
+        bend = np.log(curve.shapes)[shape] + curve.is_rate * log_hours
         values = np.column_stack([log_hours, bend, mean @ to_ends.T]).reshape(units, per_life, -1)
         covariance = covariance.reshape(units, per_life, 2 * d, 2 * d).mean(axis=1)
         found.append(_Draws(shares * group.weight, values, to_ends @ covariance @ to_ends.T))
@@ -135,7 +137,7 @@ def _maximise(groups: list[list[_Draws]], curve: Curve) -> tuple[FaultMode, ...]
     for (lives, mean, covariance), failed in zip(moments, groups[0], strict=True):
         doubt = SHRINKAGE_LIVES * len(mean) / max(failed.shares.sum(), len(mean))
         shrunk = (lives * covariance + doubt * np.diag(pooled)) / (lives + doubt) + np.diag(floor)
-        modes.append(FaultMode((lives + 1) / (total + len(moments)), mean, shrunk, curve))
+        modes.append(FaultMode((lives + 1) / (total + len(moments)), mean, shrunk))
     return tuple(modes)
 
 

@@ -63,10 +63,10 @@ class Projection:
         return np.asarray(np.linalg.solve(noise, patterns[:, :, None] * self.loadings))
 
 
-def fit_projection(lives: BinnedLives, used: Flags) -> Projection:
+def fit_projection(lives: BinnedLives, used: Flags, noise_bins: int) -> Projection:
     """Directions in which units move as they age, largest first, then those of their offsets."""
     values, real = lives.values[..., used], lives.counts > 0
-    noise = _noise(lives, values)
+    noise = _noise(lives, values, noise_bins)
     variances, axes = np.linalg.eigh(noise)
     whiten, colour = axes / np.sqrt(variances), axes * np.sqrt(variances)
     offsets = mean_of_seen(values, axis=1)
@@ -84,12 +84,19 @@ def fit_projection(lives: BinnedLives, used: Flags) -> Projection:
     return Projection(used, all_noise, loadings, np.sqrt(1 + np.mean(positions**2, 0)), wearing)
 
 
-def _noise(lives: BinnedLives, values: Floats) -> Floats:
-    """A block's noise, from how far each bin lies off the line between its neighbours.
+def _noise(lives: BinnedLives, values: Floats, bins: int) -> Floats:
+    """A block's noise, from how far each run of bins lies off the line between its neighbours.
 
-    Measured between bins, it includes what correlation between nearby blocks adds.
+    Measured so, it includes what slow swings add, up to the length of a run.
     """
-    ages, counts = lives.ages_hours, lives.counts
+    starts = np.arange(0, values.shape[1], bins)
+    counts = np.add.reduceat(lives.counts, starts, axis=1)
+    ages = np.add.reduceat(lives.ages_hours * lives.counts, starts, axis=1) / np.maximum(counts, 1)
+    weights = np.isfinite(values) * lives.counts[..., None]
+    totals, weights = (
+        np.add.reduceat(x, starts, 1) for x in (np.nan_to_num(values) * weights, weights)
+    )
+    values = totals / np.where(weights > 0, weights, np.nan)
     inner = counts[:, 2:] > 0
     before, at, after = np.s_[:, :-2], np.s_[:, 1:-1], np.s_[:, 2:]
     share = (ages[at] - ages[before])[inner] / (ages[after] - ages[before])[inner]
@@ -107,7 +114,7 @@ def _noise(lives: BinnedLives, values: Floats) -> Floats:
     seen = np.isfinite(off).astype(float)
     covariance = np.nan_to_num(off).T @ np.nan_to_num(off) / np.maximum(seen.T @ seen, 1)
     sizes = np.sqrt(np.where(seen.sum(axis=0) >= 3, np.diag(covariance), 1.0))
-    sizes = np.maximum(sizes, FINEST_NOISE * np.sqrt(np.median(counts[counts > 0])))
+    sizes = np.maximum(sizes, FINEST_NOISE * np.sqrt(np.median(lives.counts[lives.counts > 0])))
     correlation = covariance / np.outer(sizes, sizes)
     correlation *= len(off) / (len(off) + 2 * signals)
     np.fill_diagonal(correlation, 1.0)

@@ -31,53 +31,58 @@ class Regime:
     scales: Floats
     usual_levels: Floats
 
-    @property
+    @cached_property
     def usual_scales(self) -> Floats:
         return np.asarray(self.scales.mean(axis=0))
 
-    def duty(self, values: Floats) -> Floats:
-        return (values[:, self.duty_columns] - self.duty_middle) / self.duty_half_range
+    @cached_property
+    def _squared_reach(self) -> float:
+        return squared_reach(self.points)
 
-    def corrected(self, values: Floats) -> Floats:
-        """Scaled residuals of the health signals; NaN where the duty is unknown or unfamiliar."""
+    def correct(self, values: Floats) -> tuple[Floats, Flags]:
+        """Scaled residuals of the health signals, and the rows whose duty the history lacks.
+
+        The residuals of those rows are NaN, as are those of rows whose duty is not known.
+        """
         health = values[:, self.health_columns]
         if not len(self.duty_columns):
-            return np.asarray((health - self.levels) / self.scales)
-        duty = self.duty(values)
-        point = nearest_point(duty, self.points)
-        expected = self.levels[point] + polynomial_terms(duty, self.degree) @ self.slopes
-        unusable = np.isnan(duty).all(axis=1) | self.unfamiliar(values)
-        return np.where(unusable[:, None], np.nan, (health - expected) / self.scales[point])
-
-    def unfamiliar(self, values: Floats) -> Flags:
-        """The rows whose duty lies well outside the history, or between its operating points."""
-        duty = self.duty(values)
-        outside = (np.abs(duty) > FARTHEST_DUTY).any(axis=1)
-        if len(self.points) > 1:
-            outside |= _squared_distances(duty, self.points).min(axis=1) > self._reach**2
-        return np.asarray(outside)
+            return (health - self.levels) / self.scales, np.zeros(len(values), dtype=bool)
+        duty = (values[:, self.duty_columns] - self.duty_middle) / self.duty_half_range
+        point, known, distance = nearest_point(duty, self.points, self._squared_reach)
+        unfamiliar = (np.abs(duty) > FARTHEST_DUTY).any(axis=1) | (distance > self._squared_reach)
+        residual = health - self.levels[point]
+        if self.degree:
+            residual -= polynomial_terms(duty, self.degree) @ self.slopes
+        residual[unfamiliar | ~known] = np.nan
+        return residual / self.scales[point], unfamiliar
 
     def at_usual_duty(self, values: Floats) -> Floats:
         """The rows as they would have read at the history's mean duty, in their own units."""
-        usual = values.copy()
-        usual[:, self.health_columns] = self.usual_levels + self.usual_scales * self.corrected(
-            values
-        )
+        usual, (corrected, _) = values.copy(), self.correct(values)
+        usual[:, self.health_columns] = self.usual_levels + self.usual_scales * corrected
         return usual
 
-    @cached_property
-    def _reach(self) -> float:
-        gaps = _squared_distances(self.points, self.points)
-        return float(np.sqrt(gaps[gaps > 0].min())) / 2
+
+def nearest_point(duty: Floats, points: Floats, reach: float) -> tuple[Ints, Flags, Floats]:
+    """Each row's operating point, whether its duty signals can tell, and the squared distance."""
+    if len(points) == 1:
+        known = ~np.isnan(duty).all(axis=1) | (duty.shape[1] == 0)
+        return np.zeros(len(duty), np.intp), known, np.zeros(len(duty))
+    distances = _squared_distances(duty, points)
+    nearest, second = np.sort(distances, axis=1)[:, :2].T
+    return distances.argmin(axis=1), second - nearest > reach / 4, nearest
 
 
-def nearest_point(duty: Floats, points: Floats) -> Ints:
-    """Each row's operating point, judged on the duty signals that it has."""
-    return np.asarray(_squared_distances(duty, points).argmin(axis=1))
+def squared_reach(points: Floats) -> float:
+    """Half the way between the two closest points, squared."""
+    if len(points) == 1:
+        return np.inf
+    return float(np.sort(_squared_distances(points, points), axis=1)[:, 1].min()) / 4
 
 
 def _squared_distances(duty: Floats, points: Floats) -> Floats:
-    return np.asarray(np.nansum((duty[:, None, :] - points) ** 2, axis=2))
+    # fmax turns the NaN of a missing signal into 0.
+    return np.asarray(np.fmax((duty[:, None, :] - points) ** 2, 0.0).sum(axis=2))
 
 
 def polynomial_terms(duty: Floats, degree: int) -> Floats:

@@ -6,18 +6,19 @@ from math import comb
 
 import numpy as np
 
-from gasward.models.health.binning import Ints, NotLearnable, mean_of_seen, spread_of_seen
+from gasward.models.health.binning import Flags, Ints, NotLearnable, mean_of_seen, spread_of_seen
 from gasward.models.health.duty import (
     likely_duty,
     operating_points,
     steady_within_lives,
     trend_basis,
 )
-from gasward.models.health.regime import Regime, nearest_point, polynomial_terms
+from gasward.models.health.regime import Regime, nearest_point, polynomial_terms, squared_reach
 from gasward.models.history import Floats, LifeHistory
 
 MOST_TERMS = 30
 FOLDS = 5
+FEW_VALUES = 5
 # A richer form must cut some signal's log variance by this much, over what it adds to others.
 WORTHWHILE_GAIN = 0.05
 NO_COLUMNS = np.zeros(0, dtype=np.intp)
@@ -36,10 +37,10 @@ class _Form:
 
     def features(self, values: Floats) -> Floats:
         duty = self.duty(values)
-        at_point = np.eye(len(self.points))[nearest_point(duty, self.points)]
+        point, known, _ = nearest_point(duty, self.points, squared_reach(self.points))
+        at_point = np.eye(len(self.points))[point]
         features = np.hstack([at_point[:, 1:], polynomial_terms(duty, self.degree)])
-        if duty.shape[1]:
-            features[np.isnan(duty).all(axis=1)] = np.nan
+        features[~known] = np.nan
         return features
 
 
@@ -67,7 +68,7 @@ def fit_regime(histories: Sequence[LifeHistory], listed: Ints | None) -> Regime:
         if best is None or np.log(best[2] / variances)[compared].sum() > WORTHWHILE_GAIN:
             best = form, coefficients, variances
     assert best is not None
-    return _finish(values, best[0], best[1], health, spread[health])
+    return _finish(histories, best[0], best[1], health, spread[health])
 
 
 def _forms(values: Floats, clustered: Ints, drivers: Ints, *, mixed: bool) -> list[_Form]:
@@ -81,9 +82,10 @@ def _forms(values: Floats, clustered: Ints, drivers: Ints, *, mixed: bool) -> li
     forms = [form(NO_COLUMNS, 0)]
     if not len(drivers):
         return forms
-    points = operating_points(form(clustered, 0).duty(values))
-    if points is not None:
-        return forms + [form(clustered, degree, points) for degree in range(2 if mixed else 1)]
+    for columns in (clustered,) if mixed else (clustered, drivers):
+        points = operating_points(form(columns, 0).duty(values))
+        if points is not None:
+            return forms + [form(columns, degree, points) for degree in range(2 if mixed else 1)]
     degrees = [1] + [d for d in (2, 3) if comb(len(drivers) + d, d) - 1 <= MOST_TERMS]
     return forms + [form(drivers, degree) for degree in degrees]
 
@@ -101,7 +103,10 @@ def _regress(
         fitted = _solve(total - held_out if folds > 1 else total)
         weights = np.hstack([-fitted, np.ones((len(health), 1))])
         left += np.einsum("si,sij,sj->s", weights, held_out, weights)
-    blocks = sum(len(life.values) for life in histories)
+    # Counted so, a form gains nothing by the blocks that it cannot correct, and pays for them.
+    usable = [np.isfinite(form.features(life.values)).all(axis=1) for life in histories]
+    share = max(float(np.concatenate(usable).mean()), 1e-3)
+    blocks = sum(map(len, usable)) * share**2
     return _solve(total).T, np.maximum(left / blocks, (1e-5 * spread) ** 2)
 
 
@@ -129,14 +134,17 @@ def _solve(products: Floats) -> Floats:
 
 
 def _finish(
-    values: Floats, form: _Form, coefficients: Floats, health: Ints, spread: Floats
+    histories: Sequence[LifeHistory],
+    form: _Form,
+    coefficients: Floats,
+    health: Ints,
+    spread: Floats,
 ) -> Regime:
-    """Add each operating point's level and scale, and drop the signals that the duty explains."""
+    """Add each operating point's level and scale, and drop the signals that can show no wear."""
+    values = np.concatenate([life.values for life in histories])
     duty = form.duty(values)
-    if duty.shape[1]:
-        known = ~np.isnan(duty).all(axis=1)
-        values, duty = values[known], duty[known]
-    point = nearest_point(duty, form.points)
+    point, known, _ = nearest_point(duty, form.points, squared_reach(form.points))
+    values, duty, point = values[known], duty[known], point[known]
     slopes = coefficients[len(form.points) - 1 :]
     residual = values[:, health] - polynomial_terms(duty, form.degree) @ slopes
     at_points = [residual[point == index] for index in range(len(form.points))]
@@ -146,6 +154,11 @@ def _finish(
     kept = flat.mean(axis=0) < 0.5
     if form.degree:
         kept &= ~np.isin(health, form.duty_columns)
+    coarse = _few_values(values[:, health], point) & ~np.isin(
+        health, steady_within_lives(histories, health)
+    )
+    if (kept & ~coarse).any():
+        kept &= ~coarse
     if not kept.any():
         raise NotLearnable("the duty explains every signal, which leaves no sign of wear")
     scales = np.where(flat, scales.max(axis=0), scales)
@@ -161,3 +174,12 @@ def _finish(
         scales=scales[:, kept],
         usual_levels=mean_of_seen(values[:, health[kept]]),
     )
+
+
+def _few_values(values: Floats, point: Ints) -> Flags:
+    """Flags and coarsely rounded signals: they look noiseless, and then move in one leap."""
+    counts = [
+        [len(np.unique(column[np.isfinite(column)])) for column in values[point == index].T]
+        for index in np.unique(point)
+    ]
+    return np.asarray(np.median(counts, axis=0) <= FEW_VALUES)

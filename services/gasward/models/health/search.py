@@ -1,8 +1,8 @@
 """Chooses signals, directions, curve, wander and fault modes, one at a time, by held-out score."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
@@ -14,44 +14,49 @@ from gasward.models.history import Floats
 
 MOST_DIRECTIONS = 5
 MOST_MODES = 3
-FAILURES_PER_MODE = 6
-WANDERS = (0.02, 0.15, 1.0, 8.0)
-STAGES = 6
+FAILURES_PER_MODE = 4
+WANDERS = (0.0, 0.02, 0.15, 1.0, 8.0)
+NOISE_BINS = (1, 4)
+PASSES = 2
+STAGES = 3 * PASSES
 # A rival must gain this many standard errors, or a small fleet would choose by luck.
 CAUTION = 0.5
 LEAST_GAIN = 0.003
 
 
 class _Contest:
-    """The best choice so far, and its held-out scores."""
+    """The best choice so far, and the held-out scores of every choice tried."""
 
     def __init__(self, folds: Folds, trials: Trials, grid: LifeGrid, first: Choice) -> None:
         self._folds, self._trials, self._grid = folds, trials, grid
+        self._tried: dict[Choice, Floats] = {}
         self.best = first
-        self._best_scores = self._scores(first)
 
     def _scores(self, choice: Choice) -> Floats:
         trials, grid = self._trials, self._grid
         masses, _ = self._folds.forecast(self._folds.train(choice, grid), trials)
         return trials.log_scores(grid, masses @ grid.blur(trials.best_width(grid, masses)))
 
-    def challenge(self, rival: Choice, caution: float = CAUTION) -> float:
-        """Let the rival replace the best if it is clearly better; return its gain past that."""
-        scores = self._scores(rival)
-        gains = scores - self._best_scores
-        margin = max(caution * self._trials.standard_error(gains), LEAST_GAIN)
-        surplus = self._trials.mean(gains) - margin
-        if surplus > 0:
-            self.best, self._best_scores = rival, scores
-        return surplus
+    def challenge(self, caution: float, **changes: Any) -> bool:
+        """Make the changes if they gain `caution` standard errors; say if they came close."""
+        rival = replace(self.best, **changes)
+        for choice in (self.best, rival):
+            if choice not in self._tried:
+                self._tried[choice] = self._scores(choice)
+        gains = self._tried[rival] - self._tried[self.best]
+        gain, error = self._trials.mean(gains), self._trials.standard_error(gains)
+        if gain > max(caution * error, LEAST_GAIN):
+            self.best = rival
+        return gain > -max(error, LEAST_GAIN)
 
-    def climb(self, rivals: Iterable[Choice], caution: float = CAUTION) -> None:
-        """Try the rivals in turn, until one loses or two in a row only draw."""
-        draws = 0
-        for rival in rivals:
-            surplus = self.challenge(rival, caution)
-            draws = 0 if surplus > 0 else draws + 1
-            if surplus < -0.03 or draws == 2:
+    def climb(self, setting: str, ladder: Sequence[float], caution: float = CAUTION) -> None:
+        """Go up the ladder until a rung clearly loses; if that gained nothing, go down."""
+        start = ladder.index(getattr(self.best, setting))
+        for rungs in (ladder[start + 1 :], ladder[:start][::-1]):
+            for rung in rungs:
+                if not self.challenge(caution, **{setting: rung}):
+                    break
+            if getattr(self.best, setting) != ladder[start]:
                 return
 
 
@@ -62,36 +67,34 @@ def choose(
     trending: tuple[bool, ...],
     on_stage: Callable[[], None],
 ) -> Choice:
-    whole = Training(folds.lives)
+    whole, lives = Training(folds.lives), folds.lives
     every = (True,) * len(trending)
-    used = trending if any(trending) else every
-    directions = min(whole.projection(used).wearing, MOST_DIRECTIONS - 1)
-    first = Choice(used, directions, widest_curve("linear", folds.lives.end_hours), 0.0, 1)
+    selections = list(dict.fromkeys([trending if any(trending) else every, every]))
+    directions = min(whole.projection(selections[0]).wearing, MOST_DIRECTIONS - 1)
+    first = Choice(selections[0], 1, directions, widest_curve("linear", lives.end_hours), 0.0, 1)
     curves = [_narrowed(whole, first, family, grid) for family in get_args(Family)]
     contest = _Contest(folds, trials, grid, replace(first, curve=curves[0]))
-    on_stage()
-
-    contest.climb(replace(contest.best, wander=wander) for wander in WANDERS)
-    on_stage()
-    for curve in curves[1:]:
-        contest.challenge(replace(contest.best, curve=curve), caution=0.0)
-    if contest.best.curve is not curves[0]:
-        tried = contest.best.wander
-        contest.climb(replace(contest.best, wander=w) for w in (0.0, *WANDERS)[::-1] if w < tried)
-    on_stage()
-    most_modes = min(MOST_MODES, int(folds.lives.failed.sum()) // FAILURES_PER_MODE)
-    contest.climb((replace(contest.best, modes=n) for n in range(2, most_modes + 1)), caution=1.0)
-    on_stage()
-    if used != every:
-        wider = min(whole.projection(every).wearing + 1, MOST_DIRECTIONS, len(every))
-        contest.challenge(replace(contest.best, used=every, directions=wider))
-    on_stage()
-    start, most = contest.best.directions, min(MOST_DIRECTIONS, sum(contest.best.used))
-    contest.climb(replace(contest.best, directions=n) for n in range(start + 1, most + 1))
-    if contest.best.directions == start:
-        contest.climb(replace(contest.best, directions=n) for n in range(start - 1, 0, -1))
-    on_stage()
+    most_modes = int(np.clip(lives.failed.sum() // FAILURES_PER_MODE, 1, MOST_MODES))
+    noise_bins = [n for n in NOISE_BINS if n == 1 or np.median(lives.lengths) >= 5 * n]
+    for _ in range(PASSES):
+        contest.climb("wander", WANDERS)
+        for curve in curves:
+            contest.challenge(0.0, curve=curve)
+        on_stage()
+        contest.climb("modes", range(1, most_modes + 1), caution=1.0)
+        contest.climb("noise_bins", noise_bins)
+        on_stage()
+        for used in selections:
+            if used != contest.best.used:
+                wider = max(whole.projection(used).wearing + 1, contest.best.directions)
+                contest.challenge(CAUTION, used=used, directions=min(wider, _most_directions(used)))
+        contest.climb("directions", range(1, _most_directions(contest.best.used) + 1))
+        on_stage()
     return contest.best
+
+
+def _most_directions(used: tuple[bool, ...]) -> int:
+    return min(MOST_DIRECTIONS, sum(used))
 
 
 def _narrowed(whole: Training, choice: Choice, family: Family, grid: LifeGrid) -> Curve:
@@ -99,7 +102,7 @@ def _narrowed(whole: Training, choice: Choice, family: Family, grid: LifeGrid) -
     widest = widest_curve(family, whole.lives.end_hours[whole.lives.failed])
     if family == "linear":
         return widest
-    (mode,) = whole.train(replace(choice, curve=widest), grid)[0].modes
+    (mode,) = whole.train(replace(choice, curve=widest), grid)[0].prior.modes
     log_shape = np.array([-float(widest.is_rate), 1.0])
     centre = log_shape @ mode.mean[:2]
     reach = np.clip(3.5 * np.sqrt(log_shape @ mode.covariance[:2, :2] @ log_shape), 0.5, 2.5)

@@ -24,6 +24,7 @@ class Choice:
     """What cross-validation chooses. `wander` is the base's variance per bin, in a bin's noise."""
 
     used: tuple[bool, ...]
+    noise_bins: int
     directions: int
     curve: Curve
     wander: float
@@ -36,7 +37,7 @@ class Training:
     def __init__(self, lives: BinnedLives) -> None:
         self.lives = lives
         self.law: AgeLaw = fit_age_law(lives)
-        self._projections: dict[tuple[bool, ...], Projection] = {}
+        self._projections: dict[tuple[tuple[bool, ...], int], Projection] = {}
         later = lives.counts[:, 1:] > 0
         self._blocks_by_hours = float(
             np.median((lives.counts[:, 1:] * np.diff(lives.ages_hours))[later])
@@ -44,17 +45,18 @@ class Training:
             else 1
         )
 
-    def projection(self, used: tuple[bool, ...]) -> Projection:
-        if used not in self._projections:
-            self._projections[used] = fit_projection(self.lives, np.array(used))
-        return self._projections[used]
+    def projection(self, used: tuple[bool, ...], noise_bins: int = 1) -> Projection:
+        key = used, noise_bins
+        if key not in self._projections:
+            self._projections[key] = fit_projection(self.lives, np.array(used), noise_bins)
+        return self._projections[key]
 
     def train(self, choice: Choice, grid: LifeGrid) -> tuple[WearModel, Ints]:
         """The model, and the likeliest fault mode of each failed life."""
-        projection = self.projection(choice.used).first(choice.directions)
+        projection = self.projection(choice.used, choice.noise_bins).first(choice.directions)
         tracker = Tracker(projection, choice.curve, choice.wander / self._blocks_by_hours)
-        modes, labels = fit_modes(tracker, self.lives, self.law, choice.modes)
-        return WearModel(tracker, modes, grid), labels
+        prior, labels = fit_modes(tracker, self.lives, self.law, choice.modes)
+        return WearModel(tracker, prior, grid), labels
 
 
 class Folds:

@@ -7,7 +7,7 @@ import numpy as np
 from gasward.models.health.binning import BinnedLives, Ints
 from gasward.models.health.curve import Curve
 from gasward.models.health.distribution import LifeGrid
-from gasward.models.health.prior import FaultMode, Lives, consider
+from gasward.models.health.prior import Lives, Prior, consider
 from gasward.models.health.projection import Projection
 from gasward.models.health.sums import Estimate, Sums, estimate
 from gasward.models.history import Floats
@@ -67,24 +67,21 @@ class Posterior:
         return np.asarray(self.weights.sum(axis=(1, 2)))
 
 
-def posterior(
-    modes: tuple[FaultMode, ...], seen: Estimate, lives: Lives, widths: Floats
-) -> Posterior:
-    weighed = [mode.weigh(seen, lives) for mode in modes]
-    log_weights = np.stack([log_density for log_density, _ in weighed], axis=1)
+def posterior(prior: Prior, seen: Estimate, lives: Lives, widths: Floats) -> Posterior:
+    log_weights, misfit = prior.weigh(seen, lives)
     log_weights -= log_weights.max(axis=(1, 2, 3), keepdims=True)
     weights = np.exp(np.maximum(log_weights, -200.0)) * widths
     weights /= weights.sum(axis=(1, 2, 3), keepdims=True)
-    return Posterior(lives, weights, np.min([misfit.min(axis=(1, 2)) for _, misfit in weighed], 0))
+    return Posterior(lives, weights, misfit.min(axis=(1, 2, 3)))
 
 
 @dataclass(frozen=True, slots=True)
 class WearModel:
     tracker: Tracker
-    modes: tuple[FaultMode, ...]
+    prior: Prior
     grid: LifeGrid
 
     def foresee(self, seen: Estimate, ages_hours: Floats) -> Posterior:
         """The posterior of units that still run at these ages."""
         lives = self.tracker.consider(seen, ages_hours[:, None] + self.grid.edges_hours)
-        return posterior(self.modes, seen, lives, self.grid.widths_hours)
+        return posterior(self.prior, seen, lives, self.grid.widths_hours)

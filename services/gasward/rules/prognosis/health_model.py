@@ -10,7 +10,7 @@ from gasward.models.health.curve import Curve
 from gasward.models.health.distribution import LifeGrid
 from gasward.models.health.familiarity import Cloud
 from gasward.models.health.model import Prognoser
-from gasward.models.health.prior import FaultMode
+from gasward.models.health.prior import FaultMode, Prior
 from gasward.models.health.projection import Projection
 from gasward.models.health.regime import Regime
 from gasward.models.health.screen import Screen
@@ -45,7 +45,7 @@ def prognoser_of(stored: HealthModel) -> Prognoser:
         wearing=stored.projection.wearing,
     )
     modes = tuple(
-        FaultMode(mode.share, np.array(mode.mean), _covariance(mode.covariance), curve)
+        FaultMode(mode.share, np.array(mode.mean), _covariance(mode.covariance))
         for mode in stored.modes
     )
     tracker = Tracker(projection, curve, stored.wander_per_hour)
@@ -53,7 +53,7 @@ def prognoser_of(stored: HealthModel) -> Prognoser:
         signals=stored.signals,
         regime=regime_of(stored.regime),
         screen=Screen(**{name: np.array(row) for name, row in stored.screen}),
-        wear=WearModel(tracker, modes, LifeGrid(**dict(stored.grid))),
+        wear=WearModel(tracker, Prior(modes, curve), LifeGrid(**dict(stored.grid))),
         mode_names=tuple(mode.name for mode in stored.modes),
         age_law=AgeLaw(**dict(stored.age_law)),
         cloud=Cloud(_covariance(stored.fleet_covariance)),

@@ -70,7 +70,7 @@ def _record(learned: fit.Learned) -> HealthModel:
     prognoser, wear = learned.prognoser, learned.prognoser.wear
     modes = [
         {**_plain(mode), "name": name}
-        for name, mode in zip(prognoser.mode_names, wear.modes, strict=True)
+        for name, mode in zip(prognoser.mode_names, wear.prior.modes, strict=True)
     ]
     return HealthModel.model_validate(
         {
@@ -104,7 +104,7 @@ def _describe(prognoser: Prognoser) -> str:
     tracker, regime = prognoser.wear.tracker, prognoser.regime
     chosen = (
         f"{tracker.curve.family} wear in {_counted(int(tracker.projection.used.sum()), 'signal')}, "
-        f"with {_counted(len(prognoser.wear.modes), 'fault mode')}"
+        f"with {_counted(len(prognoser.wear.prior.modes), 'fault mode')}"
     )
     if len(regime.points) > 1:
         return f"{chosen}, corrected for {len(regime.points)} operating points"
