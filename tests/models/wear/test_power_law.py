@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from gasward.models.wear.crossing import CrossingLife
 from gasward.models.wear.path import WearPath
-from gasward.models.wear.power_law import PowerLawLife, fitted_wear
+from gasward.models.wear.power_law import PowerLawLife, ScatteredTrend, fitted_wear
 
 ELEMENT = PowerLawLife(age_hours=4000, wear=0.6, exponent=1.5, rate_error=0.2)
 
@@ -40,3 +41,9 @@ def test_the_cheapest_time_to_restore_accepts_a_small_risk():
     assert best == pytest.approx(1061, abs=1)
     assert cost_per_hour(best) == pytest.approx(1.9918e-4, rel=1e-4)
     assert ELEMENT.risk_within(best) == pytest.approx(0.002, abs=1e-4)
+
+
+def test_swings_about_the_trend_give_a_risk_that_remembers_the_last_reading():
+    trend = ScatteredTrend(4000, 2.379344e-6 * 4000**1.5, 0.6, 1.5, 0.05, 3000)
+    assert trend.score(1500) == pytest.approx((0.96955 - 1) / (0.05 * 0.75**0.5), abs=2e-4)
+    assert CrossingLife(trend.tabulated()).risk_within(1500) == pytest.approx(0.2409, abs=1e-3)

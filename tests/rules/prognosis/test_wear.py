@@ -22,6 +22,7 @@ CURVE = ModelFile.model_validate(
                 "covariance": [[1e-5, 0, 0], [0, 0.04, 0], [0, 0, 1e-5]],
                 "noise": 0.005,
                 "walk_per_hour": 1e-9,
+                "gap_hours": 100,
                 "rate_error": 0.02,
                 "widening": 1,
             },
@@ -146,3 +147,8 @@ def test_a_new_model_takes_over_the_readings_so_far():
     unit.restart(engine_for(CURVE, wear=RISING))
     assert unit.latest.method == "wear-curve"
     assert unit.latest.rul_hours.p50 == pytest.approx(2000, rel=0.03)
+
+
+def test_a_learned_curve_gives_a_new_unit_its_whole_life():
+    life = Timeline.of(CURVE, wear=RISING).read(0, vibration=2).prognosis.rul_hours
+    assert life.p50 == pytest.approx(5000, rel=0.02)

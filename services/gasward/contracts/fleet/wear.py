@@ -8,6 +8,13 @@ from gasward.contracts.fleet.base import SettingError, Settings
 from gasward.contracts.numbers import NonNegative, Number, Positive
 
 
+class Scatter(Settings):
+    """Swings of the signal about its trend."""
+
+    size: Positive = Field(description="Their standard deviation, in the signal's unit.")
+    correlation_hours: Positive = Field(description="The time in which a swing dies away.")
+
+
 class Wear(Settings):
     """Failure is this signal at this limit. It may rise or fall toward it."""
 
@@ -17,11 +24,15 @@ class Wear(Settings):
     )
     limit: Number = Field(description="The value at which the unit has failed.")
     exponent: Positive | None = Field(
-        None, description="Fixes wear = rate * age ** exponent. By default the data choose a curve."
+        None,
+        ge=0.1,
+        le=20,
+        description="Fixes wear = rate * age ** exponent. By default the data choose a curve.",
     )
     rate_error: NonNegative = Field(
         0.2, le=0.5, description="With `exponent`: the relative error of the wear still to come."
     )
+    scatter: Scatter | None = Field(None, description="With `exponent`, in place of `rate_error`.")
 
     @model_validator(mode="after")
     def _can_be_followed(self) -> Self:
@@ -29,8 +40,9 @@ class Wear(Settings):
             raise SettingError(
                 ("limit",), "the limit equals `nominal`. Give the value at which a unit has failed."
             )
-        if self.exponent is None and "rate_error" in self.model_fields_set:
-            raise SettingError(("rate_error",), "it needs `exponent`. Add that, or remove this.")
+        for key in ("rate_error", "scatter"):
+            if self.exponent is None and key in self.model_fields_set:
+                raise SettingError((key,), "it needs `exponent`. Add that, or remove this.")
         if self.exponent is not None and self.nominal is None:
             raise SettingError(("exponent",), "it needs `nominal`, the value on a new unit.")
         return self

@@ -2,10 +2,11 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field
 
 from gasward.contracts.fleet.wear import Life
 from gasward.contracts.instants import Instant
+from gasward.contracts.learned.health import HealthModel
 from gasward.contracts.learned.section import SectionModel
 from gasward.contracts.learned.wear import WearModel
 from gasward.contracts.numbers import Count, NonNegative, Positive
@@ -77,18 +78,14 @@ class ModelFile(BaseModel):
         None, description="A power-law process of all failures between renewals."
     )
     stays: tuple[LearnedStay, ...] | None = None
-    long_run_cost_per_hour: Positive | None = Field(
-        None, description="What long-run E cost on the history, at the costs of the fleet file."
-    )
     wear: WearModel | None = None
+    health: HealthModel | None = None
     section: SectionModel | None = None
 
-    @field_validator("format")
-    @classmethod
-    def _is_known(cls, written_in: int) -> int:
-        if written_in > MODEL_FORMAT:
-            raise ValueError(
-                f"the model is in format {written_in}, and this version reads up to "
-                f"{MODEL_FORMAT}. Upgrade gasward, or fit again."
-            )
-        return written_in
+    @property
+    def signal_names(self) -> frozenset[str]:
+        """Every signal that the learned models read."""
+        names = set(self.health.signals if self.health else ())
+        if self.wear is not None:
+            names.update(self.wear.duty.signals if self.wear.duty else [self.wear.signal])
+        return frozenset(names)

@@ -4,6 +4,8 @@ from typing import Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from gasward.contracts.fleet.wear import Life
+from gasward.contracts.learned.health import RegimeModel
 from gasward.contracts.numbers import NonNegative, Number, Positive
 
 _Row = tuple[Number, Number, Number]
@@ -23,8 +25,24 @@ class CurveFigures(BaseModel):
     )
     noise: Positive = Field(description="The standard deviation of one block's wear.")
     walk_per_hour: Positive = Field(description="The variance that wandering adds each hour.")
+    gap_hours: Positive = Field(description="The usual time between readings in the history.")
     rate_error: NonNegative
     widening: Positive = Field(description="What cross-validation added to the interval.")
+
+
+class DutyCorrection(BaseModel):
+    """Takes load and weather out of the first of `signals`; the others describe the duty."""
+
+    model_config = ConfigDict(frozen=True)
+
+    signals: tuple[str, ...]
+    regime: RegimeModel
+
+    @model_validator(mode="after")
+    def _columns_exist(self) -> Self:
+        if max(self.regime.duty_columns + self.regime.health_columns) >= len(self.signals):
+            raise ValueError("the regime names more signals than there are. Fit again.")
+        return self
 
 
 class WearModel(BaseModel):
@@ -35,9 +53,11 @@ class WearModel(BaseModel):
     signal: str
     nominal: Number
     limit: Number
+    duty: DutyCorrection | None = None
     own: str = Field(description="What each unit has of its own on the fleet's curve.")
     curve: CurveFigures
     oldest_hours: NonNegative = Field(description="The greatest age in the history.")
+    other_failures: Life | None = Field(None, description="Failures well short of the limit.")
 
     @model_validator(mode="after")
     def _has_a_range(self) -> Self:

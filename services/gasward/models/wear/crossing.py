@@ -63,6 +63,9 @@ class CrossingLife:
             mean += (_SHARES[index] - _SHARES[index - 1]) * (left[index - 1] + left[index]) / 2
         return mean
 
+    def after(self, hours: float) -> "CrossingLife":
+        return CrossingLife(self.hours, max(hours, 0.0))
+
     def widened(self, factor: float) -> "CrossingLife":
         """The same median, with every quantile's ratio to it raised to this power."""
         median = self.hours[MEDIAN]
@@ -123,11 +126,16 @@ class Outlook:
         return curves[:, 1:] - curves[:, :1]
 
 
-def forecast(path: WearPath, outlooks: Sequence[Outlook], limit: float = 1.0) -> Forecast:
-    """The time to the limit, for a unit that has not been past it so far."""
+def forecast(
+    path: WearPath, outlooks: Sequence[Outlook], limit: float = 1.0, usual_hours: float = 0.0
+) -> Forecast:
+    """The time to the limit, for a unit that has not been past it so far.
+
+    The search runs to a few hundred times the unit's age, or its fleet's `usual_hours` of life.
+    """
     outlooks = [outlook for outlook in outlooks if outlook.shares.max() > _NEGLIGIBLE_SHARE]
     last, now = path.ages_hours[-1], path.latest_age_hours
-    scale_hours = max(now, 1e-6)
+    scale_hours = max(now, usual_hours, 1e-6)
 
     def exceedance(ahead: Floats) -> Floats:
         parts = [outlook.exceedance(last, now + ahead, limit) for outlook in outlooks]

@@ -10,15 +10,17 @@ from gasward.models.history import Floats
 from gasward.models.wear.crossing import Forecast, Outlook, forecast
 from gasward.models.wear.evidence import Candidates, Disturbances, Whitened, shares_of, weigh
 from gasward.models.wear.path import WearPath
-from gasward.models.wear.trend import RATE_ERROR, rising_shares, weigh_own_trend
+from gasward.models.wear.trend import RATE_ERROR, own_candidates, rising_shares
 
 # The prior probability that a unit follows a trend of its own and not the fleet's curve.
 _STRANGER = 0.002
 _PACE_SCORES = np.linspace(-4.5, 4.5, 37)
 _EXPONENT_SCORES = np.linspace(-2.4, 2.4, 7)
-# A unit's sensor and duty may be calmer or rougher than the fleet's.
-_FACTORS = np.array([0.03, 0.3, 1.0, 3.0, 12.0])
-_FACTOR_PRIOR = np.log([0.01, 0.09, 0.78, 0.1, 0.02])
+# A unit may be calmer or rougher than its fleet: factors of the variance, and their priors.
+_NOISES = np.array([[0.003, 0.03, 0.3, 1, 3, 12, 100], [0.005, 0.01, 0.09, 0.77, 0.1, 0.02, 0.005]])
+_WALKS = np.array([[0.3, 1, 3, 12], [0.1, 0.78, 0.1, 0.02]])
+# How far, over a whole life, a unit may wander even in a fleet that seemed to keep to its curve.
+_UNSEEN_WANDER = 0.1
 
 
 def rise(
@@ -46,6 +48,7 @@ class FleetCurve:
     covariance: tuple[tuple[float, ...], ...]
     noise: float
     walk_per_hour: float
+    gap_hours: float
     rate_error: float
     widening: float = 1.0
 
@@ -68,31 +71,38 @@ class CurveForecaster:
     def __init__(self, curve: FleetCurve) -> None:
         self._curve = curve
         self._candidates = _candidates(curve)
-        # Even in a fleet that keeps to its curve, one unit may wander.
-        walks = _FACTORS * curve.walk_per_hour + (_FACTORS > 10) * 0.1**2 / curve.hours
-        self._disturbances = Disturbances(
-            noise=np.repeat(_FACTORS, len(_FACTORS)) * curve.noise**2,
-            walk=np.tile(walks, len(_FACTORS)),
-            log_prior=np.add.outer(_FACTOR_PRIOR, _FACTOR_PRIOR).ravel(),
-        )
+        self._as_in_history = _disturbances(curve, curve.walk_per_hour)
+        # What was noise between sparse readings may prove a slow swing when read more often.
+        swing = min(curve.noise**2 / curve.gap_hours, _UNSEEN_WANDER**2 / curve.hours)
+        self._read_more_often = _disturbances(curve, curve.walk_per_hour + swing)
 
     def forecast(self, path: WearPath, limit: float = 1.0) -> UnitOnCurve:
-        whitened = Whitened.of(path)
-        fleet = weigh(whitened, self._candidates, self._disturbances)
-        own = weigh_own_trend(path, whitened)
-        own = replace(own, log_weight=own.log_weight + math.log(_STRANGER))
-        fleet_shares, own_shares = shares_of(fleet, own)
-        stranger = float(own_shares.sum())
-        # A stranger that shows no wear has no trend to follow, and the fleet's is the safer guess.
-        own_shares = rising_shares(own, own_shares)
-        fleet_shares = shares_of(fleet)[0] * (1 - own_shares.sum())
-        outlooks = [
-            Outlook(fleet, fleet_shares, self._curve.rate_error),
-            Outlook(own, own_shares, 3 * RATE_ERROR),
-        ]
-        expected = forecast(path, outlooks, limit)
-        widened = replace(expected, life=expected.life.widened(self._curve.widening))
-        return UnitOnCurve(widened, stranger)
+        curve, whitened = self._curve, Whitened.of(path)
+        often = 3 * path.span_hours < curve.gap_hours * (sum(path.counts) - 1)
+        disturbances = self._read_more_often if often else self._as_in_history
+        fleet = weigh(whitened, self._candidates, disturbances)
+        (shares,) = shares_of(fleet)
+        stranger, strayed, outlooks = 0.0, 0.0, []
+        if len(path.wear) > 2 and path.outlasts_daily_cycle():
+            own = weigh(whitened, own_candidates(path, _STRANGER), disturbances)
+            own_shares = shares_of(fleet, own)[1]
+            # A stranger that shows no wear has no trend, and the fleet's is the safer guess.
+            rising = rising_shares(own, own_shares)
+            stranger, strayed = float(own_shares.sum()), min(float(rising.sum()), 1.0)
+            outlooks.append(Outlook(own, rising, 3 * RATE_ERROR))
+        outlooks.append(Outlook(fleet, shares * (1 - strayed), curve.rate_error))
+        expected = forecast(path, outlooks, limit, curve.hours)
+        return UnitOnCurve(replace(expected, life=expected.life.widened(curve.widening)), stranger)
+
+
+def _disturbances(curve: FleetCurve, walk_per_hour: float) -> Disturbances:
+    walks = _WALKS[0] * walk_per_hour
+    walks[-1] += _UNSEEN_WANDER**2 / curve.hours
+    return Disturbances(
+        noise=np.repeat(_NOISES[0] * curve.noise**2, len(walks)),
+        walk=np.tile(walks, len(_NOISES[0])),
+        log_prior=np.log(np.outer(_NOISES[1], _WALKS[1])).ravel(),
+    )
 
 
 def _candidates(curve: FleetCurve) -> Candidates:

@@ -76,6 +76,7 @@ def fit_fleet_curve(paths: Sequence[WearPath], own: str) -> FleetCurve:
     doubt -= np.outer(doubt[3], doubt[3]) / doubt[3, 3]
     predictive = (covariance + doubt)[:3, :3]
     furthest = float(np.quantile([max(path.wear) for path in paths], 0.8))
+    gaps_hours = [path.span_hours / (sum(path.counts) - 1) for path in paths if path.span_hours]
     return FleetCurve(
         offset=float(mean[0]),
         hours=math.exp(min(mean[1], 100.0)),
@@ -84,6 +85,7 @@ def fit_fleet_curve(paths: Sequence[WearPath], own: str) -> FleetCurve:
         covariance=tuple(map(tuple, ((predictive + predictive.T) / 2).tolist())),
         noise=math.sqrt(noise),
         walk_per_hour=walk,
+        gap_hours=float(np.median(gaps_hours)) if gaps_hours else oldest,
         # Nothing has tested the curve past the wear that the fleet has seen.
         rate_error=0.02 + 0.25 * min(max(1 - furthest, 0.0), 1.0),
     )

@@ -3,12 +3,16 @@
 from dataclasses import dataclass, field
 
 MOST_POINTS = 24
+# Wear far outside its range is a bad value; bounding it keeps the arithmetic sound.
+WILDEST_WEAR = 20.0
 # A block is a jump when it moves by this many usual steps, and by this much of the whole range.
 _JUMP_STEPS = 6.0
 _SMALLEST_JUMP = 0.05
 # Readings further apart than this share of the age are inspections rather than telemetry: each is
 # believed at once, since the next one is too far off to wait for.
 _SPARSE_GAP = 0.04
+# Until a day has come round again, the swing from night to noon can pass for this much wear.
+DAILY_CYCLE_HOURS, _DAILY_SWING = 36.0, 0.15
 _STEPS_REMEMBERED = 30
 _FEWEST_STEPS = 4
 
@@ -32,6 +36,10 @@ class WearPath:
     @property
     def span_hours(self) -> float:
         return self.latest_age_hours - self.ages_hours[0]
+
+    def outlasts_daily_cycle(self) -> bool:
+        risen = (sum(self.wear[-2:]) - sum(self.wear[:2])) / 2
+        return self.span_hours >= DAILY_CYCLE_HOURS or risen >= _DAILY_SWING
 
     def add(self, age_hours: float, wear: float) -> None:
         """Take in a block. One that jumps counts only once the next block bears it out."""

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from scipy.special import ndtri
 
 from gasward.models.wear.crossing import SCORES, CrossingLife
@@ -51,3 +52,29 @@ class PowerLawLife:
             return math.inf
         growth = math.log1p((1 / self.wear - 1) / pace) / self.exponent
         return self.age_hours * math.expm1(min(growth, 200.0))
+
+
+@dataclass(frozen=True, slots=True)
+class ScatteredTrend:
+    """Wear that swings about an exact trend by `scatter`, and forgets a swing in a known time."""
+
+    age_hours: float
+    trend_wear: float
+    wear: float
+    exponent: float
+    scatter: float
+    correlation_hours: float
+
+    def score(self, hours: float) -> float:
+        """The normal score of being past the limit after `hours`, which must be positive."""
+        kept = max(0.0, 1 - hours / self.correlation_hours)
+        trend = self.trend_wear * math.pow(1 + hours / self.age_hours, self.exponent)
+        expected = trend + kept * (self.wear - self.trend_wear)
+        return (expected - 1) / (self.scatter * math.sqrt(max(1 - kept**2, 1e-18)))
+
+    def tabulated(self) -> list[float]:
+        growth = (1 + 4 * self.scatter) / self.trend_wear
+        surely = self.age_hours * math.expm1(min(math.log(growth) / self.exponent, 20.0))
+        grid = max(surely, self.correlation_hours) * np.linspace(0.01, 1, 100) ** 2
+        scores = np.maximum.accumulate([self.score(hours) for hours in grid.tolist()])
+        return [float(hours) for hours in np.interp(SCORES, scores, grid)]

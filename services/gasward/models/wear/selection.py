@@ -31,15 +31,22 @@ class WearRecord:
     """The wear of one life, with the age at which it reached the limit, if it did."""
 
     def __init__(
-        self, unit: str, ages_hours: Floats, wear: Floats, limit_hours: float | None
+        self,
+        unit: str,
+        ages_hours: Floats,
+        wear: Floats,
+        limit_hours: float | None,
+        limit: float = 1.0,
     ) -> None:
-        self.unit, self.ages_hours, self.wear = unit, ages_hours, wear
+        self.unit, self.ages_hours, self.wear, self.limit = unit, ages_hours, wear, limit
         smooth = smoothed(wear)
-        self.goal_wear = 1.0 if limit_hours else float(smooth[-1])
+        self.goal_wear = limit if limit_hours else float(smooth[-1])
         self.goal_hours = limit_hours or float(ages_hours[-1])
         self.has_worn = bool(limit_hours) or self.goal_wear - smooth[0] > 0.05
         # Past the limit the record counts only while wear goes on, and not after a repair.
-        ended = (ages_hours > self.goal_hours) & ((smooth > _FURTHEST_WEAR) | (smooth < 0.9))
+        ended = (ages_hours > self.goal_hours) & (
+            (smooth > _FURTHEST_WEAR * limit) | (smooth < 0.9 * limit)
+        )
         last = max(int(ended.argmax()) - 1, 0) if ended.any() else len(wear) - 1
         (self.path,) = self.paths_after([last])
 
@@ -122,7 +129,7 @@ def _widening(outcomes: Sequence[tuple[CrossingLife, float]], units: int) -> flo
     for life, true_hours in outcomes:
         median = life.quantile_hours(0.5)
         edge = life.quantile_hours(0.95 if true_hours > median else 0.05)
-        if 0 < edge != median:
+        if 0 < edge != median and true_hours > 0:
             needed.append(math.log(true_hours / median) / math.log(edge / median))
     share = min(_COVERAGE * (1 + 0.3 / units), 1.0)
     return min(max(float(np.quantile(needed, share)), 1.0), 4.0) if needed else 1.0

@@ -71,9 +71,9 @@ class Trend:
     forecast: Forecast
 
 
-def weigh_own_trend(path: WearPath, whitened: Whitened) -> Weighed:
-    first, last = path.ages_hours[0], max(path.ages_hours[-1], 1e-6)
-    span = (last - first) or last
+def own_candidates(path: WearPath, prior: float = 1.0) -> Candidates:
+    """For a path of two points or more."""
+    last, span = path.ages_hours[-1], path.ages_hours[-1] - path.ages_hours[0]
     onsets = np.where(_FROM_FIRST, np.maximum(last - span + _ONSET * span, 0.0), _ONSET * last)
     at_renewal = (np.maximum(-onsets, 0.0) / (last - onsets)) ** _EXPONENT
     heights = 1 / (1 - at_renewal)
@@ -90,12 +90,8 @@ def weigh_own_trend(path: WearPath, whitened: Whitened) -> Weighed:
     # Wear is no likelier to set in while we watch than at any other age.
     watched = np.where(_FROM_FIRST, min(max(span / last, 1e-4), 1.0), 1.0)
     each = np.ones(len(_PRIOR))
-    candidates = Candidates(
-        curves, np.log(_PRIOR * watched), 0 * each, _OFFSET_SPREAD**2, 0.3 * each, 0.4**2 * each
-    )
-    walk_per_hour = _WALK**2 / min(last, 2 * span)
-    noise = np.maximum(_NOISE, path.scatter) ** 2
-    return weigh(whitened, candidates, Disturbances(noise, walk_per_hour, _LOG_PRIOR))
+    log_prior = np.log(prior * _PRIOR * watched)
+    return Candidates(curves, log_prior, 0 * each, _OFFSET_SPREAD**2, 0.3 * each, 0.4**2 * each)
 
 
 def rising_shares(weighed: Weighed, shares: Floats) -> Floats:
@@ -106,7 +102,9 @@ def rising_shares(weighed: Weighed, shares: Floats) -> Floats:
 
 
 def own_trend(path: WearPath) -> Trend:
-    weighed = weigh_own_trend(path, Whitened.of(path))
+    noise = np.maximum(_NOISE, path.scatter) ** 2
+    walk = _WALK**2 / min(path.latest_age_hours, 2 * path.span_hours)
+    weighed = weigh(Whitened.of(path), own_candidates(path), Disturbances(noise, walk, _LOG_PRIOR))
     (shares,) = shares_of(weighed)
     rising = rising_shares(weighed, shares)
     wearing = float(rising.sum())

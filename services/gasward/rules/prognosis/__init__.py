@@ -4,6 +4,7 @@ from typing import Any
 
 from gasward.rules.base import Rule
 from gasward.rules.prognosis.age import AgeRule
+from gasward.rules.prognosis.health import HealthRule
 from gasward.rules.prognosis.wear import WearRule
 
-RULES: tuple[type[Rule[Any]], ...] = (WearRule, AgeRule)
+RULES: tuple[type[Rule[Any]], ...] = (HealthRule, WearRule, AgeRule)

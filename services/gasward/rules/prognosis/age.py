@@ -1,5 +1,6 @@
 """Remaining life from age alone, under the type's life law."""
 
+from collections.abc import Iterable
 from typing import Self
 
 from gasward.models.weibull import Weibull
@@ -12,12 +13,6 @@ _IMPLAUSIBLE_HAZARD = 6.9
 _OUTLIVED = "The unit has outlived its life law; check the law and `renewed_at_hours`."
 
 
-def life_law(setup: Setup) -> Weibull | None:
-    """The fleet file's law, else the fitted one."""
-    life = setup.settings.life or (setup.model.life if setup.model else None)
-    return None if life is None else Weibull(life.shape, life.scale_hours)
-
-
 class AgeRule(Rule[NoMemory]):
     name = "age"
 
@@ -26,10 +21,19 @@ class AgeRule(Rule[NoMemory]):
 
     @classmethod
     def for_unit(cls, setup: Setup) -> Self | None:
-        law, refusal = life_law(setup), setup.model.reasons.get("life") if setup.model else None
+        life = setup.settings.life or (setup.model.life if setup.model else None)
+        law = None if life is None else Weibull(life.shape, life.scale_hours)
+        refusal = setup.model.reasons.get("life") if setup.model else None
         if law is None and (refusal is None or setup.settings.kind != "machine"):
             return None
         return cls(law, refusal)
+
+    def describe(self) -> Iterable[str]:
+        if self._law is not None:
+            yield (
+                f"Remaining life from age where nothing better is known: Weibull shape "
+                f"{self._law.shape:.3g}, mean life {self._law.mean_hours():,.0f} h."
+            )
 
     def fresh(self) -> NoMemory:
         return NoMemory()

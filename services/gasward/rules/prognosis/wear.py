@@ -1,20 +1,24 @@
 """Remaining life from the one signal whose limit is failure."""
 
+import math
+from collections.abc import Iterable
 from functools import lru_cache
 from hashlib import blake2b
 from typing import Self
 
 import msgspec
+import numpy as np
 
 from gasward.contracts.fleet.wear import Wear
 from gasward.contracts.learned import ModelFile
 from gasward.contracts.learned.wear import WearModel
 from gasward.models.remaining import NoLifeLeft
 from gasward.models.wear.crossing import MEDIAN, CrossingLife
-from gasward.models.wear.path import WearPath
+from gasward.models.wear.path import WILDEST_WEAR, WearPath
 from gasward.rules.base import Rule
 from gasward.rules.facts import Block, Happening, Setup, Unit
 from gasward.rules.findings import Assessment, Basis
+from gasward.rules.prognosis.health_model import regime_of
 from gasward.rules.prognosis.wear_estimates import (
     SLIGHT_WEAR,
     Estimate,
@@ -29,8 +33,6 @@ from gasward.rules.prognosis.wear_estimates import (
 _REFIT_AFTER = 0.04
 _REFIT_ON_WEAR = 0.02
 _RECENT_BLOCKS = 4
-# Wear far outside its range is a bad value; bounding it keeps the arithmetic sound.
-_WILDEST_WEAR = 20.0
 
 _on_fleet_curve = lru_cache(maxsize=256)(OnFleetCurve)
 
@@ -53,8 +55,8 @@ class WearRule(Rule[WearMemory]):
         self._range = None if wear.nominal is None else wear.limit - wear.nominal
         self._estimator: Estimator = OwnTrend()
         curve = _curve_for(wear, model)
-        if wear.exponent is not None:
-            self._estimator = KnownExponent(wear.exponent, wear.rate_error)
+        if wear.exponent is not None and self._range is not None:
+            self._estimator = KnownExponent(wear, wear.exponent, self._range)
         elif curve is not None:
             self._nominal = curve.nominal if wear.nominal is None else wear.nominal
             self._range = curve.limit - curve.nominal
@@ -62,12 +64,27 @@ class WearRule(Rule[WearMemory]):
         # Cross-validation found that this signal foretells failures worse than age does.
         self._outdone = bool(model and model.method == "age" and "wear-curve" in model.scores)
         self._version = blake2b(repr((wear, curve)).encode(), digest_size=6).hexdigest()
-        self.block_signals = frozenset([wear.signal])
-        self.memory_basis = repr((wear.signal, self._nominal, self._range or wear.limit))
+        duty = curve.duty if curve else None
+        self._regime = regime_of(duty.regime) if duty else None
+        self._signals = duty.signals if duty else (wear.signal,)
+        self._curve_unusable = curve is None and model is not None and model.wear is not None
+        self.block_signals = frozenset(self._signals)
+        self.memory_basis = repr((self._signals, self._nominal, self._range or wear.limit))
 
     @classmethod
     def for_unit(cls, setup: Setup) -> Self | None:
         return None if setup.settings.wear is None else cls(setup.settings.wear, setup.model)
+
+    def describe(self) -> Iterable[str]:
+        if self._outdone:
+            yield f"No life is left once {self._signal} reaches {self._limit:g}."
+        else:
+            source = "fleet's curve" if self._estimator.basis is Basis.LEARNED else "trend"
+            yield f"Remaining life from the {source} of {self._signal} toward {self._limit:g}."
+
+    def caveats(self) -> Iterable[str]:
+        if self._curve_unusable:
+            yield "The model's wear curve does not match `wear`, and is not used. Fit again."
 
     def fresh(self) -> WearMemory:
         return WearMemory(nominal=self._nominal)
@@ -77,8 +94,8 @@ class WearRule(Rule[WearMemory]):
             memory.path, memory.estimate, memory.nominal = WearPath(), None, self._nominal
 
     def on_block(self, unit: Unit, memory: WearMemory, block: Block) -> None:
-        value = block.means.get(self._signal)
-        if value is None or (memory.nominal is None and value == self._limit):
+        value = self._value_in(block)
+        if math.isnan(value) or (memory.nominal is None and value == self._limit):
             return
         if memory.nominal is None:
             memory.nominal = value
@@ -88,7 +105,7 @@ class WearRule(Rule[WearMemory]):
             # The age was put right, as when `renewed_at_hours` is corrected.
             path, memory.estimate = WearPath(), None
             memory.path = path
-        path.add(block.age_hours, min(max(wear, -_WILDEST_WEAR), _WILDEST_WEAR))
+        path.add(block.age_hours, min(max(wear, -WILDEST_WEAR), WILDEST_WEAR))
         memory.recent_wear += (path.latest_wear - memory.recent_wear) / _RECENT_BLOCKS
         if memory.estimated_by != self._version or self._is_stale(memory):
             memory.estimate, memory.estimated_by = self._estimate(memory), self._version
@@ -111,12 +128,12 @@ class WearRule(Rule[WearMemory]):
         if estimate.at_limit:
             reached = f"{self._signal} has reached its limit of {self._limit:g}."
             assessment.offer(
-                NoLifeLeft(), Basis.LEARNED, "wear-limit", drivers=[self._signal], caveat=reached
+                NoLifeLeft(), Basis.CERTAIN, "wear-limit", drivers=[self._signal], caveat=reached
             )
         elif not estimate.hours:
             assessment.explain(f"{self._signal} shows no trend toward its limit so far.")
         elif not self._outdone:
-            life = CrossingLife(estimate.hours, max(unit.age_hours - estimate.age_hours, 0.0))
+            life = CrossingLife(estimate.hours).after(unit.age_hours - estimate.age_hours)
             assessment.offer(
                 life,
                 self._estimator.basis,
@@ -125,6 +142,13 @@ class WearRule(Rule[WearMemory]):
                 unlike_history=estimate.unlike_history,
                 caveat=self._caveat(estimate, life),
             )
+
+    def _value_in(self, block: Block) -> float:
+        """The signal as it would read at the usual duty; NaN if that cannot be told."""
+        if self._regime is None:
+            return block.means.get(self._signal, math.nan)
+        values = np.array([[block.means.get(signal, math.nan) for signal in self._signals]])
+        return float(self._regime.at_usual_duty(values)[0, 0])
 
     def _range_from(self, nominal: float) -> float:
         return self._range or self._limit - nominal
@@ -157,7 +181,7 @@ class WearRule(Rule[WearMemory]):
 def _curve_for(wear: Wear, model: ModelFile | None) -> WearModel | None:
     """The learned curve, if it is of this signal and runs toward this limit."""
     curve = model.wear if model else None
-    if curve is None or curve.signal != wear.signal:
+    if curve is None or curve.signal != wear.signal or wear.exponent is not None:
         return None
     nominal = curve.nominal if wear.nominal is None else wear.nominal
     return curve if (wear.limit - nominal) * (curve.limit - curve.nominal) > 0 else None

@@ -4,18 +4,19 @@ from typing import Protocol
 
 import msgspec
 
+from gasward.contracts.fleet.wear import Wear
 from gasward.contracts.learned.wear import WearModel
 from gasward.models.wear.crossing import SCORES, Forecast
 from gasward.models.wear.curve import CurveForecaster, FleetCurve
-from gasward.models.wear.path import WearPath
-from gasward.models.wear.power_law import PowerLawLife, fitted_wear
+from gasward.models.wear.other_failures import whichever_first
+from gasward.models.wear.path import DAILY_CYCLE_HOURS, WearPath
+from gasward.models.wear.power_law import PowerLawLife, ScatteredTrend, fitted_wear
 from gasward.models.wear.trend import own_trend
+from gasward.models.weibull import Weibull
 from gasward.rules.findings import Basis
 
 # Below this share of the range, noise can pass for wear.
 SLIGHT_WEAR = 0.1
-# Until a day has come round again, so can the swing from night to noon.
-_DAILY_CYCLE_HOURS, _DAILY_SWING = 36.0, 0.15
 
 
 class Estimate(msgspec.Struct):
@@ -46,10 +47,9 @@ class OwnTrend:
         if len(path.wear) < (2 if path.sparse else 3):
             return _without_trend(path)
         trend = own_trend(path)
-        seen_to_rise = trend.forecast.wear - sum(path.wear[:2]) / 2
-        settled = path.span_hours >= _DAILY_CYCLE_HOURS or seen_to_rise >= _DAILY_SWING
+        settled = had_trend or path.outlasts_daily_cycle()
         needed = 0.6 if had_trend else 0.9 if trend.risen >= SLIGHT_WEAR else 0.999
-        if trend.forecast.at_limit or (trend.wearing > needed and (settled or had_trend)):
+        if trend.forecast.at_limit or (trend.wearing > needed and settled):
             return _from_forecast(path, trend.forecast)
         return Estimate(path.latest_age_hours, trend.forecast.wear)
 
@@ -57,19 +57,25 @@ class OwnTrend:
 class KnownExponent:
     method, basis = "wear-trend", Basis.TREND
 
-    def __init__(self, exponent: float, rate_error: float) -> None:
-        self._exponent, self._rate_error = exponent, rate_error
+    def __init__(self, wear: Wear, exponent: float, signal_range: float) -> None:
+        self._exponent, self._rate_error, swings = exponent, wear.rate_error, wear.scatter
+        self._swings = swings and (swings.size / abs(signal_range), swings.correlation_hours)
 
     def estimate(self, path: WearPath, had_trend: bool) -> Estimate:
         age = path.latest_age_hours
         wear = fitted_wear(path, self._exponent) if age > 0 else 0.0
-        young = wear < SLIGHT_WEAR and age < _DAILY_CYCLE_HOURS
+        young = wear < SLIGHT_WEAR and age < DAILY_CYCLE_HOURS
         if wear <= 0 or young or path.latest_wear >= 1:
             return _without_trend(path)
-        if wear >= 1:
-            wear = max(path.latest_wear, SLIGHT_WEAR)
-        life = PowerLawLife(age, wear, self._exponent, self._rate_error)
-        return Estimate(age, wear, self._exponent * wear / age, life.tabulated())
+        if self._swings:
+            hours = ScatteredTrend(
+                age, wear, path.latest_wear, self._exponent, *self._swings
+            ).tabulated()
+        else:
+            # The trend says that the limit is passed, and the signal that it is not yet.
+            wear = wear if wear < 1 else max(path.latest_wear, SLIGHT_WEAR)
+            hours = PowerLawLife(age, wear, self._exponent, self._rate_error).tabulated()
+        return Estimate(age, wear, self._exponent * wear / age, hours)
 
 
 class OnFleetCurve:
@@ -80,10 +86,15 @@ class OnFleetCurve:
     def __init__(self, model: WearModel, limit: float) -> None:
         self._forecaster = CurveForecaster(FleetCurve(**model.curve.model_dump()))
         self._oldest_hours, self._limit = model.oldest_hours, limit
+        law = model.other_failures
+        self._otherwise = law and Weibull(law.shape, law.scale_hours)
 
     def estimate(self, path: WearPath, had_trend: bool) -> Estimate:
         unit = self._forecaster.forecast(path, self._limit)
         estimate = _from_forecast(path, unit.forecast)
+        if self._otherwise is not None:
+            otherwise = self._otherwise.at_age(path.latest_age_hours)
+            estimate.hours = list(whichever_first(unit.forecast.life, otherwise).hours)
         too_old = path.latest_age_hours > 2 * self._oldest_hours
         estimate.unlike_history = unit.stranger > 0.5 or too_old
         return estimate

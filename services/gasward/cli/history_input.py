@@ -1,0 +1,42 @@
+"""Reading an export of past events, for `fit` and `backtest`."""
+
+import time
+from collections.abc import Iterator
+
+import click
+
+from gasward.cli.exits import NothingDone
+from gasward.contracts.fleet import Fleet
+from gasward.contracts.journal import Occurrence, Reading
+from gasward.contracts.outputs import Rejected
+from gasward.intake.files import InputFiles
+from gasward.studies.history.journals import UnitJournal, journals_by_type
+from gasward.studies.progress import progress
+
+_REJECTIONS_SHOWN = 3
+
+
+def read_history(fleet: Fleet, files: InputFiles) -> dict[str, dict[str, UnitJournal]]:
+    """Each unit's journal, by type. Rows that cannot be used are reported and passed over."""
+    if not files.paths:
+        raise click.UsageError("Name at least one FILE of past events.")
+    shown: list[str] = []
+    rejected = 0
+
+    def usable() -> Iterator[Reading | Occurrence]:
+        nonlocal rejected
+        with progress("Reading events") as step:
+            for entry in files.entries(fleet, time.time()):
+                step()
+                if not isinstance(entry, Rejected):
+                    yield entry
+                elif (rejected := rejected + 1) <= _REJECTIONS_SHOWN:
+                    shown.append(f"  {entry.source}: {entry.reason}")
+
+    journals = journals_by_type(fleet, usable())
+    if rejected:
+        heading = f"Rows passed over: {rejected:,} (`gasward replay` lists them all)."
+        click.echo("\n".join([heading, *shown]), err=True)
+    if not journals:
+        raise NothingDone("nothing in the input could be used: no event is of a unit in the fleet.")
+    return journals

@@ -1,0 +1,1 @@
+"""What following the advice would have cost, on units that the model never saw."""

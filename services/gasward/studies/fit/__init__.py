@@ -1,0 +1,1 @@
+"""Learning a model of each unit type from its history."""

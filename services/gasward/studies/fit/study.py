@@ -1,0 +1,47 @@
+"""Fits one type of a fleet, and describes what came of it."""
+
+from collections.abc import Mapping, Sequence
+
+from gasward import __version__
+from gasward.contracts.fleet import Fleet
+from gasward.contracts.learned import ModelFile
+from gasward.contracts.learned.model import FittedOn, SourceFile
+from gasward.studies.fit.learn import STEPS, learn
+from gasward.studies.fit.section import fit_sections
+from gasward.studies.fit.summary import summary
+from gasward.studies.history.journals import UnitJournal
+from gasward.studies.history.lives import TypeHistory, type_history
+from gasward.studies.progress import progress
+from gasward.studies.report.parts import Section
+
+
+def fit_type(
+    fleet: Fleet, name: str, journals: Mapping[str, UnitJournal], files: Sequence[SourceFile]
+) -> tuple[ModelFile, list[Section]]:
+    history = type_history(fleet, name, journals)
+    with progress(f"Fitting {name}", STEPS) as step:
+        model = learn(history, step)
+    model.fitted_on = _fitted_on(history, files)
+    if history.settings.kind != "section":
+        return model, [summary(name, model)]
+    model.section, sections = fit_sections(fleet, name, journals)
+    has_failed = model.fitted_on.failed_lives > 0
+    return model, [summary(name, model), *sections] if has_failed else sections
+
+
+def _fitted_on(history: TypeHistory, files: Sequence[SourceFile]) -> FittedOn:
+    cycles, lives = [life.cycle for life in history.lives], history.observed
+    return FittedOn(
+        gasward=__version__,
+        files=tuple(files),
+        first_time=min(cycle.first_s for cycle in cycles),
+        last_time=max(cycle.last_s for cycle in cycles),
+        units=len(history.units),
+        lives=len(lives),
+        failed_lives=sum(life.history.failed for life in lives),
+        failures=sum(len(cycle.failures) for cycle in cycles),
+        running_hours=sum(max(cycle.end_hours - cycle.entry_hours, 0.0) for cycle in cycles),
+        blocks=sum(len(life.history.ages_hours) for life in lives),
+        block_hours=history.settings.block_hours,
+        signals=history.signals,
+    )

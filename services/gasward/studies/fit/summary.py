@@ -1,0 +1,67 @@
+"""A fitted model, in words and tables."""
+
+from gasward.contracts.learned import ModelFile
+from gasward.contracts.learned.model import Bounds, FittedLaw
+from gasward.studies.fit.choice import NAMES
+from gasward.studies.report.parts import Cell, Section, Table, figure, percent
+
+_FEW_FAILURES = 5
+_LAWS = {"life": "life (to first failure)", "recurrence": "recurrence (all failures)"}
+
+
+def summary(name: str, model: ModelFile) -> Section:
+    blocks: list[str | Table] = []
+    if source := model.fitted_on:
+        blocks.append(
+            f"Units: {source.units:,}. Lives: {source.lives:,}, of which {source.failed_lives:,} "
+            f"ended in failure. Running hours: {source.running_hours:,.0f}."
+        )
+    chosen = NAMES[model.method] if model.method else "nothing learned"
+    blocks.append(f"Prognosis: {chosen}; {model.reasons['method']}.")
+    if len(model.scores) > 1:
+        blocks.append(_scores(model))
+    for key, title, part in (
+        ("wear", "Wear curve", model.wear),
+        ("health", "Many-signal model", model.health),
+    ):
+        blocks.append(f"{title}: {'' if part else 'none; '}{model.reasons[key]}.")
+    blocks += _laws(model)
+    if model.stays:
+        rows: list[list[Cell]] = [
+            [stay.name, stay.stay_hours, stay.hours, stay.exits] for stay in model.stays
+        ]
+        blocks.append(Table(["State", "Mean stay, h", "Hours in it", "Exits"], rows))
+    return Section(name, blocks)
+
+
+def _scores(model: ModelFile) -> Table:
+    methods = [method for method in NAMES if method in model.scores]
+    rows: list[list[Cell]] = []
+    for method in methods:
+        score = model.scores[method]
+        rows.append(
+            [NAMES[method], score.mean_error_hours, percent(score.coverage), score.log_score]
+        )
+    columns = ["Method", "Mean error, h", "In 5-95 %", "Log score"]
+    return Table(columns, rows, best_row=methods.index(model.method or methods[0]))
+
+
+def _laws(model: ModelFile) -> list[str | Table]:
+    laws = {"life": model.life, "recurrence": model.recurrence}
+    rows = [_law_row(_LAWS[key], law) for key, law in laws.items() if law]
+    columns = ["Law", "Failures", "Shape", "90 % bounds", "Scale, h", "90 % bounds"]
+    blocks: list[str | Table] = [Table(columns, rows)] if rows else []
+    blocks += [f"No {key} law: {model.reasons[key]}." for key, law in laws.items() if law is None]
+    if model.life and (model.life.failures or 0) < _FEW_FAILURES:
+        blocks.append("So few failures make the life law rough: read its bounds before using it.")
+    return blocks
+
+
+def _law_row(title: str, law: FittedLaw) -> list[Cell]:
+    shape_bounds, scale_bounds = _between(law.shape_bounds), _between(law.scale_bounds_hours)
+    return [title, law.failures, law.shape, shape_bounds, law.scale_hours, scale_bounds]
+
+
+def _between(bounds: Bounds | None) -> str:
+    low, high = bounds or (None, None)
+    return f"{figure(low or 0)} to {'no limit' if high is None else figure(high)}"

@@ -1,0 +1,1 @@
+"""An export of past events, turned into the lives of its units."""

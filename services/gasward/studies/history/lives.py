@@ -1,0 +1,95 @@
+"""The lives of a type's units: each runs from a renewal to the first failure, if one came."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gasward.contracts.fleet import Fleet, UnitSettings
+from gasward.models.history import LifeHistory
+from gasward.studies.history.journals import UnitJournal
+from gasward.studies.history.recorder import Cycle, record_cycles
+from gasward.studies.history.wear import LifeWear, WearScale, wear_of, wear_scale
+from gasward.studies.progress import progress
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Life:
+    cycle: Cycle
+    history: LifeHistory
+    wear: LifeWear | None
+
+    @property
+    def is_observed(self) -> bool:
+        return self.history.end_hours > self.history.entry_hours
+
+
+@dataclass(frozen=True, slots=True)
+class TypeHistory:
+    name: str
+    settings: UnitSettings
+    signals: tuple[str, ...]
+    scale: WearScale | None
+    lives: Sequence[Life]
+
+    @property
+    def units(self) -> list[str]:
+        return list(dict.fromkeys(life.cycle.unit for life in self.lives))
+
+    @property
+    def observed(self) -> list[Life]:
+        return [life for life in self.lives if life.is_observed]
+
+    def without(self, units: Sequence[str]) -> "TypeHistory":
+        left_out = set(units)
+        return replace(self, lives=[life for life in self.lives if life.cycle.unit not in left_out])
+
+    def folds(self, count: int) -> list[list[str]]:
+        """Units dealt into groups, so that each group gets its share of those that failed."""
+        failed = {life.cycle.unit for life in self.observed if life.history.failed}
+        units = sorted(self.units, key=lambda unit: unit not in failed)
+        return [units[fold::count] for fold in range(min(count, len(units)))]
+
+
+def type_history(fleet: Fleet, name: str, journals: Mapping[str, UnitJournal]) -> TypeHistory:
+    settings = fleet.file.types[name]
+    seen = {signal for journal in journals.values() for signal in journal.signals}
+    # A section's pressures have a model of their own.
+    wanted = seen if settings.kind == "machine" else seen & {settings.wear and settings.wear.signal}
+    signals = tuple(sorted(wanted))
+    with progress(f"Replaying {name}", len(journals)) as step:
+        cycles = record_cycles(fleet, journals, signals, step)
+    recorded = [_until_first_failure(cycle, signals) for cycle in cycles]
+    scale = wear_scale(settings, recorded)
+    lives = []
+    for cycle, history in zip(cycles, recorded, strict=True):
+        wear = wear_of(history, cycle.settings, scale) if scale else None
+        if wear is not None and wear.limit_hours is not None:
+            history = _cut(replace(history, failed=True), wear.limit_hours)
+        lives.append(Life(cycle, history, wear))
+    return TypeHistory(name, settings, signals, scale, lives)
+
+
+def _until_first_failure(cycle: Cycle, signals: tuple[str, ...]) -> LifeHistory:
+    blocks = np.frombuffer(cycle.blocks).reshape(-1, len(signals) + 1)
+    # A block that is older than a later one was dated by a meter value that proved wild.
+    in_order = blocks[:, 0] <= np.minimum.accumulate(blocks[::-1, 0])[::-1]
+    blocks = blocks if in_order.all() else blocks[in_order]
+    end_hours, mode = cycle.failures[0] if cycle.failures else (cycle.end_hours, None)
+    history = LifeHistory(
+        unit=cycle.unit,
+        entry_hours=cycle.entry_hours,
+        end_hours=end_hours,
+        failed=bool(cycle.failures),
+        signals=signals,
+        ages_hours=blocks[:, 0],
+        values=blocks[:, 1:],
+        mode=mode,
+    )
+    return _cut(history, end_hours)
+
+
+def _cut(history: LifeHistory, end_hours: float) -> LifeHistory:
+    kept = int(np.searchsorted(history.ages_hours, end_hours * (1 + 1e-9), side="right"))
+    ages_hours, values = history.ages_hours[:kept], history.values[:kept]
+    return replace(history, end_hours=end_hours, ages_hours=ages_hours, values=values)

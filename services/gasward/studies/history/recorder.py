@@ -1,0 +1,113 @@
+"""Runs a history through the engine and notes what its rules would have been told."""
+
+import math
+from array import array
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Self
+
+from gasward.contracts.events import Failure, Inspection
+from gasward.contracts.fleet import Fleet, UnitSettings
+from gasward.engine.fold import Engine
+from gasward.rules.base import NoMemory, Rule
+from gasward.rules.facts import NEVER, Block, Happening, Setup, Unit
+from gasward.rules.findings import Assessment
+from gasward.rules.strategies.condition import ConditionRule
+from gasward.studies.history.journals import UnitJournal
+
+
+@dataclass
+class Cycle:
+    """All that is on record of one unit from a renewal to the next. Hours are ages."""
+
+    unit: str
+    settings: UnitSettings
+    renewed_s: float
+    entry_hours: float
+    end_hours: float = 0.0
+    first_s: float = math.inf
+    last_s: float = -math.inf
+    failures: list[tuple[float, str | None]] = field(default_factory=list)
+    inspections_hours: list[float] = field(default_factory=list)
+    # Each (age, state) that was seen, by inspection or by the band of a signal.
+    states: list[tuple[float, int]] = field(default_factory=list)
+    # Block after block: its age, then the mean of each signal.
+    blocks: "array[float]" = field(default_factory=lambda: array("d"))
+
+    @classmethod
+    def begin(cls, unit: str, settings: UnitSettings, renewed_s: float, hours: float) -> Self:
+        return cls(unit, settings, renewed_s, max((settings.observed_from_hours or 0) - hours, 0.0))
+
+    def see(self, age_hours: float, state: int) -> None:
+        if [seen for _, seen in self.states[-2:]] == [state, state]:
+            self.states.pop()
+        self.states.append((age_hours, state))
+
+
+def record_cycles(
+    fleet: Fleet,
+    journals: Mapping[str, UnitJournal],
+    signals: tuple[str, ...],
+    on_unit: Callable[[], object],
+) -> list[Cycle]:
+    cycles: list[Cycle] = []
+
+    class Recorder(Rule[NoMemory]):
+        """Unlike a live rule it writes outside its memory: a history has no bounded size."""
+
+        name = "recorder"
+        block_signals = frozenset(signals)
+
+        @classmethod
+        def for_unit(cls, setup: Setup) -> Self:
+            return cls()
+
+        def fresh(self) -> NoMemory:
+            return NoMemory()
+
+        def on_block(self, unit: Unit, memory: NoMemory, block: Block) -> None:
+            if block.means:
+                means = [block.means.get(signal, math.nan) for signal in signals]
+                cycles[-1].blocks.extend([block.age_hours, *means])
+
+        def on_event(self, unit: Unit, memory: NoMemory, happening: Happening) -> None:
+            _take(cycles, happening)
+
+        def assess(self, unit: Unit, memory: NoMemory, assessment: Assessment) -> None:
+            source = assessment.details.get("condition", {}).get("source")
+            if source == "signal" and assessment.state is not None and unit.is_running:
+                cycles[-1].see(unit.age_hours, assessment.state)
+
+    engine = Engine(fleet, rules=(ConditionRule, Recorder))
+    for name, journal in journals.items():
+        member = fleet.member(name)
+        assert member is not None
+        first = Cycle.begin(name, member.settings, NEVER, member.settings.renewed_at_hours)
+        cycles.append(first)
+        deque(engine.run(journal), maxlen=0)
+        # This hands over the block that was still open.
+        engine.latest(name)
+        unit = engine.units.pop(name).unit
+        first.first_s = unit.first_seen_s
+        cycles[-1].end_hours, cycles[-1].last_s = unit.age_hours, unit.time_s
+        on_unit()
+    return cycles
+
+
+def _take(cycles: list[Cycle], happening: Happening) -> None:
+    cycle, event, age_hours = cycles[-1], happening.event, happening.age_hours
+    if happening.renews:
+        cycle.end_hours = age_hours
+        cycles.append(Cycle.begin(cycle.unit, cycle.settings, event.time, happening.hours))
+    elif isinstance(event, Failure):
+        cycle.failures.append((age_hours, event.mode))
+    elif isinstance(event, Inspection):
+        cycle.inspections_hours.append(age_hours)
+        if event.state is None or not cycle.settings.states:
+            return
+        if event.state < len(cycle.settings.states):
+            cycle.see(age_hours, event.state)
+        elif not cycle.failures:
+            # A hidden failure, which nobody need have reported in any other way.
+            cycle.failures.append((age_hours, None))
