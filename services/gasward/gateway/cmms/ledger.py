@@ -43,7 +43,7 @@ class Ledger:
     async def load(self) -> dict[str, Progress]:
         entries: dict[str, Progress] = {}
         following = follow(self._connection, {self._topic: self._partitions})
-        async with aclosing(following) as fetches:  # type: ignore[type-var]
+        async with aclosing(following) as fetches:
             async for records, caught_up in fetches:
                 for record in records:
                     if record.key and record.key.startswith(self._key_start):

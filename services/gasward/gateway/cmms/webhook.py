@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncGenerator, Callable
 from contextlib import aclosing
 
 import aiohttp
@@ -47,11 +47,13 @@ class Webhook:
         )
 
     async def collect(
-        self, advisories: Callable[[], AsyncIterator[Fetched]], fleet_clock_known: asyncio.Event
+        self,
+        advisories: Callable[[], AsyncGenerator[Fetched, None]],
+        fleet_clock_known: asyncio.Event,
     ) -> None:
         outbox = self.outbox
         await fleet_clock_known.wait()
-        async with aclosing(advisories()) as fetches:  # type: ignore[type-var]
+        async with aclosing(advisories()) as fetches:
             async for records, caught_up in fetches:
                 now_s = time.time()
                 outbox.load.prolong(self._board.raced_s)

@@ -10,6 +10,7 @@ const FOUR_DIGITS = new Intl.NumberFormat("en-GB", { maximumSignificantDigits: 4
 export const seconds = (time) => (typeof time === "number" ? time : Date.parse(time) / 1000);
 export const iso = (time) => new Date(seconds(time) * 1000).toISOString();
 export const usesUtc = () => preference("zone") === "utc";
+export const zone = () => (usesUtc() ? "UTC" : "local");
 
 // The time as the chosen zone's clocks show it, written YYYY-MM-DDTHH:MM:SS.
 export function onTheClock(time) {

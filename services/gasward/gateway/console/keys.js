@@ -18,17 +18,19 @@ export function listenToKeys() {
   });
 }
 
-function press({ key, code, target, shiftKey }) {
+function press({ key, code, target, shiftKey, repeat }) {
   // On a Cyrillic layout the letters are found by their place on the keyboard.
   if (/^[^\x00-\x7f]$/.test(key) && code.startsWith("Key") && !shiftKey) key = code[3].toLowerCase();
   const row = focusedRow();
   if (Object.hasOwn(STEPS, key)) return (row || key.length === 1) && step(STEPS[key]);
-  if (key === "Enter" && target !== row) return false;
+  // A key that is held down must not acknowledge a whole list.
+  if (repeat || (key === "Enter" && target !== row)) return false;
   const selector = `[data-key="${CSS.escape(key)}"]`;
   const control = row?.querySelector(selector) ?? document.querySelector(`${selector}:not([data-row] *)`);
   if (!control) return false;
   if (control.matches("input")) control.select();
   else control.click();
+  if (key === "a") step(1);
   return true;
 }
 

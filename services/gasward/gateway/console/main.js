@@ -5,6 +5,7 @@ import { keepFocus, listenToKeys } from "./keys.js";
 import { PAGES } from "./pages/index.js";
 import { Frame } from "./parts/frame.js";
 import { readRoute } from "./route.js";
+import { announce } from "./sound.js";
 import { onUpdate, state, update } from "./state.js";
 
 const POLL_MS = 1000;
@@ -45,6 +46,7 @@ async function poll() {
   try {
     const session = state.session ?? (await get("console/session", {}, STATUS_PATIENCE_MS));
     const status = await get("console/status", {}, STATUS_PATIENCE_MS);
+    announce(state.status, status);
     update({ session, status, heardAt: Date.now(), lost: false, needsToken: false });
     const isOld = Date.now() - loaded.at >= (page().refreshMs ?? USUAL_REFRESH_MS);
     if (!loading && (isOld || String(status.changes) !== loaded.changes)) loadPage();

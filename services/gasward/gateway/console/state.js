@@ -13,6 +13,7 @@ export const state = {
   // Alert or advisory id -> the revision that was acted on, and when.
   sent: new Map(),
   notice: null,
+  audio: null,
 };
 
 let redraw = () => {};

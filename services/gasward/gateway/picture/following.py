@@ -51,7 +51,7 @@ class Follower:
     async def follow_revisions(self) -> None:
         """From the start, because an alert or an advisory may have stood for years."""
         counts = {t: self._counts[t] for t in (self._topics.alerts, self._topics.advisories)}
-        async with aclosing(follow(self._connection, counts)) as fetches:  # type: ignore[type-var]
+        async with aclosing(follow(self._connection, counts)) as fetches:
             async for records, caught_up in fetches:
                 now_s = time.time()
                 for record in records:
@@ -66,7 +66,7 @@ class Follower:
     async def follow_prognoses(self) -> None:
         counts = {self._topics.prognoses: self._counts[self._topics.prognoses]}
         following = follow(self._connection, counts, only_new=True)
-        async with aclosing(following) as fetches:  # type: ignore[type-var]
+        async with aclosing(following) as fetches:
             async for records, _ in fetches:
                 self._prognoses_followed.set()
                 for record in records:

@@ -6,13 +6,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
-from zlib import crc32
 
 from aiokafka import TopicPartition
 from aiokafka.errors import KafkaError
 
 from gasward.broker.topics import Topics
 from gasward.contracts.fleet import UnitSettings
+from gasward.contracts.journal import journal_partition
 from gasward.gateway.picture.board import Board
 from gasward.gateway.picture.unit_history import UnitHistory
 from gasward.gateway.ranges import RangeReader
@@ -62,7 +62,7 @@ class Histories:
 
     async def _read(self, unit: str, watched: _Watched) -> None:
         journal = self._reader.partitions(self._topics.journal)
-        home = journal[crc32(unit.encode()) % len(journal)]
+        home = journal[journal_partition(unit, len(journal))]
         scans = [self._scan(home, watched, watched.history.take_page)]
         if latest := self._board.latest.get(unit):
             home = TopicPartition(self._topics.prognoses, latest.partition)

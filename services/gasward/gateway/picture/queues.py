@@ -35,6 +35,10 @@ def by_due_date(board: Board) -> list[AdvisoryRecord]:
     )
 
 
+def by_priority(board: Board) -> list[AdvisoryRecord]:
+    return sorted(board.advisories.active.values(), key=lambda a: (a.priority, a.due, a.unit, a.id))
+
+
 def at_risk(board: Board, present_s: float) -> list[AtRisk]:
     """Units that may well fail before their overhaul, if they run all the time until then."""
     found = (_risk(board, advisory, present_s) for advisory in board.advisories.active.values())

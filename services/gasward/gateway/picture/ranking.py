@@ -65,7 +65,7 @@ def _row(
         row.status, row.time = prognosis.status, prognosis.time
         row.rul_hours, row.efficiency = prognosis.rul_hours, prognosis.efficiency
         states = member.settings.states if member else ()
-        if (state := prognosis.state) is not None:
+        if (state := prognosis.state) is not None and prognosis.status != "failed":
             row.condition = states[state].name if 0 <= state < len(states) else f"state {state}"
     if alerts:
         row.critical = sum(alert.severity == "critical" for alert in alerts)

@@ -65,13 +65,14 @@ async def planner(request: web.Request) -> web.Response:
     def is_sought(a: AdvisoryRecord) -> bool:
         return matches(words, a.unit, a.station, a.type, a.action, a.work_order, a.id, a.reason)
 
-    work = [advisory for advisory in queues.by_due_date(board) if is_sought(advisory)]
+    view = request.query.get("view")
+    ordered = queues.by_priority if view == "priority" else queues.by_due_date
+    work = list(filter(is_sought, ordered(board)))
     risks = [
         r for r in queues.at_risk(board, board.present_s(time.time())) if is_sought(r.advisory)
     ]
     gaps = [gap for gap in queues.missing_data(board) if matches(words, gap.unit, gap.what)]
     counts = {"open": len(work), "at-risk": len(risks), "missing-data": len(gaps)}
-    view = request.query.get("view")
     if view == "at-risk":
         return _listing(request, view, risks, lambda risk: _shown_risk(board, risk), counts=counts)
     if view == "missing-data":

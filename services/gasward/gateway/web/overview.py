@@ -53,6 +53,7 @@ async def status(request: web.Request) -> web.Response:
     board, last_input_s = parts.board, parts.pulse.last_input_s
     shown = [alert for alert in board.alerts.active.values() if not alert.is_shelved(now_s)]
     critical = sum(alert.severity == "critical" for alert in shown)
+    waiting = [alert.severity for alert in shown if alert.acknowledged is None]
     outlets = [outlet.failure for outlet in (*parts.webhooks, *parts.alertmanagers)]
     stale_after_s = parts.settings.stale_seconds or math.inf
     return reply(
@@ -66,7 +67,8 @@ async def status(request: web.Request) -> web.Response:
             "changes": [board.alerts.changes, board.advisories.changes, len(shown)],
             "critical": critical,
             "warning": len(shown) - critical,
-            "unacknowledged": sum(alert.acknowledged is None for alert in shown),
+            "unacknowledged": len(waiting),
+            "unacknowledged_critical": waiting.count("critical"),
             "shelved": len(board.alerts.active) - len(shown),
             "advisories": len(board.advisories.active),
             "parked": sum(len(webhook.outbox.parked) for webhook in parts.webhooks),

@@ -11,11 +11,11 @@ import { mayAct, state } from "../state.js";
 const WORK_SHOWN = 4;
 
 async function load(query) {
-  const [alerts, work] = await Promise.all([get("console/alerts", query), get("console/planner", { q: query.q, limit: WORK_SHOWN })]);
+  const [alerts, work] = await Promise.all([get("console/alerts", query), get("console/planner", { q: query.q, view: "priority", limit: WORK_SHOWN })]);
   return { ...alerts, work, shelved: query.view === "shelved" };
 }
 
-function View({ data: { items, total, work, shelved } }) {
+function View({ data: { items, total, work, shelved }, query }) {
   const { critical, warning, shelved: onShelf } = state.status;
   const fresh = shelved ? [] : items.filter((alert) => !alert.acknowledged);
   return html`
@@ -29,7 +29,7 @@ function View({ data: { items, total, work, shelved } }) {
     ${items.length ? html`<${AlertList} alerts=${items} />` : html`<${Empty}>${shelved ? "Nothing is shelved." : "No active alerts."}<//>`}
     <${Pager} total=${total} />
     ${!shelved && work.total > 0 && html`
-      <div class="bar later"><h2>Work due next</h2><a href=${link("planner")}>All ${work.total} in the planner</a></div>
+      <div class="bar later"><h2>Most urgent work</h2><a href=${link("planner", { q: query.q, view: "priority" })}>All ${work.total} in the planner</a></div>
       <${AdvisoryList} advisories=${work.items} />`}
   `;
 }

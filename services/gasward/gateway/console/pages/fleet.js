@@ -1,15 +1,16 @@
 import { get } from "../api.js";
-import { percent, sentence } from "../format.js";
+import { hours, percent, sentence } from "../format.js";
 import { html } from "../html.js";
 import { Due } from "../parts/advisory.js";
 import { Empty, Export, Pager, Search, Table, Tabs } from "../parts/listing.js";
-import { Flag, LifeLeft, Status, UnitName, When } from "../parts/marks.js";
+import { Flag, Status, UnitName, When, lifeRange } from "../parts/marks.js";
 
 const KINDS = ["machine", "section", "station", "depot"];
-const COLUMNS = [["Unit", "name"], ["Type"], ["Status"], ["Alerts"], ["Advised"], ["Condition"], ["Life left, median and 90 % range", "number"], ["As of", "number"]];
+const COLUMNS = [["Unit", "name"], ["Type"], ["Status"], ["Alerts"], ["Advised"], ["Condition"], ["Life left", "number"], ["90 % range", "range"], ["As of", "number"]];
 
 function cells(row) {
   const isPlace = row.kind === "station" || row.kind === "depot";
+  const life = row.status === "failed" ? null : row.rul_hours;
   const alerts = ["critical", "warning"].filter((severity) => row[severity]);
   return [
     html`<${UnitName} unit=${row.unit} /> ${row.description && html`<small>${row.description}</small>`}`,
@@ -18,7 +19,8 @@ function cells(row) {
     alerts.map((severity) => html`<${Flag} severity=${severity}>${row[severity]} ${severity}<//>`),
     row.action && html`${sentence(row.action)} <small><${Due} time=${row.due} /></small>`,
     row.efficiency === null ? row.condition : `${percent(row.efficiency)} efficient`,
-    row.rul_hours && html`<${LifeLeft} life=${row.rul_hours} /> ${row.kind === "section" && html`<small>to cleaning</small>`}`,
+    life && html`${row.kind === "section" && html`<small>to cleaning </small>`}${hours(life.p50)}`,
+    life && lifeRange(life),
     row.time && html`<span class="quiet"><${When} time=${row.time} /></span>`,
   ];
 }

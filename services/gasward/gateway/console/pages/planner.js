@@ -28,7 +28,8 @@ function Queue({ view, items }) {
 
 function View({ data: { items, total, counts, view } }) {
   const tabs = [
-    ["", "Open, by due date", counts.open],
+    ["", "By due date", counts.open],
+    ["priority", "By priority"],
     ["at-risk", "May fail first", counts["at-risk"]],
     ["missing-data", "Missing data", counts["missing-data"]],
   ];

@@ -7,29 +7,31 @@ import { Flag, LifeLeft } from "../parts/marks.js";
 
 const SPANS = [[6, "6 hours"], [48, "2 days"], [720, "30 days"], [8760, "1 year"], ["", "All"]];
 const LIMITS = [["high_high", "critical", 1], ["low_low", "critical", -1], ["high", "warning", 1], ["low", "warning", -1]];
+const SECTION_UNITS = new Map([["p_in", "MPa"], ["p_out", "MPa"], ["t_in", "°C"], ["t_out", "°C"], ["t_ground", "°C"], ["flow", "m³/s"], ["flow_out", "m³/s"]]);
 const FORECAST_STEP = 30.4375 * DAY;
 const GAP_TIMES_USUAL = 12;
 
-export function UnitCharts({ data: { history, settings, prognosis }, query }) {
+export function UnitCharts({ data: { history, settings, prognosis, alerts }, query }) {
   const { signals, estimates, newest } = history;
   const everything = [...Object.values(signals), ...Object.values(estimates)];
   if (!everything.length) return !history.complete && html`<p class="empty">Reading its history…</p>`;
-  const first = Math.min(newest - 60, ...everything.map(({ time }) => time[0] ?? newest));
-  const range = [query.hours ? newest - query.hours * HOUR : first, newest];
-  const common = { source: history, range, marks: marksOf(history.events) };
-  const hasLimits = (name) => limitsOf(name, settings).length > 0;
+  const shown = (group) => {
+    const first = Math.min(newest - 60, ...Object.values(group).map(({ time }) => time[0] ?? newest));
+    return { source: history, range: [query.hours ? newest - query.hours * HOUR : first, newest], marks: marksOf(history.events) };
+  };
+  const interest = (name) => (alerts.some(({ signal }) => signal === name) ? 2 : Number(limitsOf(name, settings).length > 0));
   const isSection = settings?.kind === "section";
   const names = Object.keys(signals).filter((name) => !(isSection && name === "efficiency"));
   const remark = !history.complete ? "Still reading further back…" : history.sampled && "The older part is sampled, so it may miss peaks and events.";
   return html`
-    <div class="bar later"><h2>History</h2><${Tabs} name="hours" tabs=${SPANS} /><span class="quiet">${remark}</span></div>
+    <div class="bar later"><h2>History</h2><${Tabs} name="hours" tabs=${SPANS} chosen=${query.hours ?? ""} /><span class="quiet">${remark}</span></div>
     <div class="stack">
-      ${isSection && estimates.efficiency && html`<${Efficiency} points=${estimates.efficiency} prognosis=${prognosis} ...${common} />`}
-      ${!isSection && estimates.p50 && html`<${Life} estimates=${estimates} prognosis=${prognosis} ...${common} />`}
+      ${isSection && estimates.efficiency && html`<${Efficiency} points=${estimates.efficiency} prognosis=${prognosis} ...${shown(estimates)} />`}
+      ${!isSection && estimates.p50 && html`<${Life} estimates=${estimates} prognosis=${prognosis} ...${shown(estimates)} />`}
       <div class="cards">
         ${names
-          .toSorted((a, b) => hasLimits(b) - hasLimits(a))
-          .map((name) => html`<${Signal} key=${name} name=${name} points=${signals[name]} settings=${settings} ...${common} />`)}
+          .toSorted((a, b) => interest(b) - interest(a))
+          .map((name) => html`<${Signal} key=${name} name=${name} points=${signals[name]} settings=${settings} ...${shown(signals)} />`)}
       </div>
     </div>
   `;
@@ -38,7 +40,11 @@ export function UnitCharts({ data: { history, settings, prognosis }, query }) {
 function Life({ estimates: { p05, p50, p95 }, prognosis, ...common }) {
   const lines = withGaps({ time: p50.time, values: p50.mean, low: p05.mean, high: p95.mean });
   const latest = html`<${LifeLeft} life=${prognosis?.rul_hours} />`;
-  return html`<${Chart} title="Remaining life in hours, median and 90 % range" latest=${latest} unit="h" from=${0} height=${210} ...${lines} ...${common} />`;
+  // An early estimate can reach so high that the rest would be a flat line.
+  const usualTop = p95.mean.toSorted((a, b) => a - b)[Math.floor(0.75 * p95.mean.length)];
+  const upTo = 1.5 * Math.max(usualTop, p50.mean.at(-1)) || null;
+  return html`<${Chart} title="Remaining life in hours, median and 90 % range" latest=${latest} unit="h" from=${0} upTo=${upTo} height=${210}
+    ...${lines} ...${common} />`;
 }
 
 function Efficiency({ points, prognosis, range, marks, source }) {
@@ -63,7 +69,7 @@ function Efficiency({ points, prognosis, range, marks, source }) {
 
 function Signal({ name, points, settings, ...common }) {
   const declared = settings?.signals[name] ?? {};
-  const unit = declared.unit ?? "";
+  const unit = declared.unit ?? ((settings?.kind === "section" && SECTION_UNITS.get(name)) || "");
   const [, value] = points.last;
   const [limit, severity] = LIMITS.find(([key, , sign]) => declared[key] != null && sign * (value - declared[key]) > 0) ?? [];
   const latest = html`<${Flag} severity=${severity}>${figure(value)} ${unit}${limit && `, ${limit.replace("_", " ")}`}<//>`;

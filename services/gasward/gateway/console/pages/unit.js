@@ -30,7 +30,7 @@ function Summary({ prognosis, settings }) {
     prognosis.efficiency !== null && ["Efficiency", percent(prognosis.efficiency)],
     [isSection ? "Until cleaning" : "Remaining life", html`<${LifeLeft} life=${life} />`],
     life && ["Rests on", sentence(prognosis.method)],
-    prognosis.state !== null && ["Condition", sentence(settings?.states[prognosis.state]?.name ?? `state ${prognosis.state}`)],
+    prognosis.state !== null && prognosis.status !== "failed" && ["Condition", sentence(settings?.states[prognosis.state]?.name ?? `state ${prognosis.state}`)],
     details.cleaning?.cleaned && ["Last cleaned", day(details.cleaning.cleaned)],
     details.patrol?.due && ["Next patrol", day(details.patrol.due)],
     !isSection && ["Since renewal", hours(prognosis.age_hours)],

@@ -1,6 +1,8 @@
 // A time chart on uPlot.
 //   time: seconds; values: the main line; low, high: a band round it; ahead: a dashed forecast;
-//   limits: [{value, label, severity}]; marks: [{time, label}]; range: [from, to]; bars: draw bars.
+//   source: whatever the data came from, since it is drawn again only when that changes;
+//   limits: [{value, label, severity}]; marks: [{time, label}]; range: [from, to];
+//   from, upTo: bounds of the value axis; bars: draw bars.
 import { DAY, clock, day, figure, moment, usesUtc } from "../format.js";
 import { Component, html } from "../html.js";
 
@@ -64,7 +66,7 @@ export class Chart extends Component {
     const all = [low, high, this.props.from, ...(this.props.limits ?? []).map(({ value }) => value)].filter((value) => value != null);
     const [least, most] = all.length ? [Math.min(...all), Math.max(...all)] : [0, 1];
     const margin = (most - least || Math.abs(most) || 1) * 0.08;
-    return [this.props.from ?? least - margin, most + margin];
+    return [this.props.from ?? least - margin, Math.min(most + margin, this.props.upTo ?? Infinity)];
   }
 
   annotate = (plot) => {

@@ -1,9 +1,10 @@
 // What surrounds every page: navigation, the state of the connection, dialogs.
 import { forgetToken } from "../api.js";
-import { figure, moment, onTheClock, span, usesUtc } from "../format.js";
+import { clock, figure, moment, span, usesUtc, zone } from "../format.js";
 import { html } from "../html.js";
 import { PAGES } from "../pages/index.js";
 import { link } from "../route.js";
+import { toggleSound } from "../sound.js";
 import { isReplay, now, prefer, preference, state } from "../state.js";
 import { Dialog, Field, ask } from "./dialog.js";
 import { Mark } from "./marks.js";
@@ -14,7 +15,7 @@ const KEYS = [
   ["/", "Search; Enter then goes to the first row"],
   ["j, k", "Next row, previous row"],
   ["Enter", "Open the row's unit"],
-  ["a, s", "Acknowledge, shelve an alert"],
+  ["a, s", "Acknowledge an alert and go to the next, shelve it"],
   ["p, d", "Plan an advisory, record its work as done"],
   ["e", "Show the evidence"],
   ["[, ]", "Previous page, next page of a list"],
@@ -43,6 +44,7 @@ export function Frame({ page }) {
       ${data ? html`<${page.View} data=${data} query=${state.route.query} />` : !failure && html`<p class="empty">Loading…</p>`}
     </main>
     ${state.dialog && html`<${Dialog} key=${state.dialog.id} ...${state.dialog} />`}
+    <p class="spoken" aria-live="assertive">${status?.unacknowledged > 0 && `Unacknowledged alerts: ${status.unacknowledged}`}</p>
     <div role="status">${state.notice && html`<p class="notice">${state.notice}</p>`}</div>
   `;
 }
@@ -63,10 +65,11 @@ function Tools() {
   return html`<div class="tools">
     ${status && html`<span id="link-state" class=${isLive ? "quiet" : "trouble"}>${isLive ? "Live" : "Not live"}</span>`}
     <button class="plain figures" title="Switch between local time and UTC" onClick=${() => prefer("zone", usesUtc() ? "local" : "utc")}>
-      ${onTheClock(now()).slice(11)} ${usesUtc() ? "UTC" : "local"}
+      ${clock(now())} ${zone()}
     </button>
-    ${session && html`<button class="plain" onClick=${session.name ? signOut : askName}>${session.name ?? (preference("name") || "Set your name")}</button>`}
-    <button class="plain keys" data-key="?" onClick=${showKeys}>Keys</button>
+    ${session && html`<button class="plain" onClick=${session.name ? signOut : askName}>${session.name ?? (preference("name") || "Your name")}</button>`}
+    <button class="plain wide-only" onClick=${toggleSound}>Sound ${state.audio ? "on" : "off"}</button>
+    <button class="plain wide-only" data-key="?" onClick=${showKeys}>Keys</button>
   </div>`;
 }
 

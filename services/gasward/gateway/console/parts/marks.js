@@ -4,7 +4,7 @@ import { html } from "../html.js";
 import { unitLink } from "../route.js";
 
 const SHAPES = { critical: "M5 1h6l4 4v6l-4 4H5l-4-4V5z", warning: "M8 .8 15.8 15H.2z" };
-const PRIORITIES = { 1: "emergency", 2: "urgent", 3: "planned", 4: "routine" };
+const PRIORITIES = { 1: "emergency", 2: "urgent", 3: "normal", 4: "low" };
 
 export function Mark({ severity, label }) {
   const top = severity === "critical" ? 4 : 5.6;
@@ -29,10 +29,14 @@ export const UnitName = ({ unit }) => html`<a class="unit" href=${unitLink(unit)
 
 export const When = ({ time, from }) => (time ? html`<time datetime=${time} title=${moment(time)}>${relative(time, from)}</time>` : NOTHING);
 
+export function lifeRange(life) {
+  const [low, high] = [life.p05, life.p95].map((value) => figure(Math.round(value)));
+  return low === high ? null : `${low} to ${high}`;
+}
+
 export function LifeLeft({ life }) {
   if (!life) return html`<span class="quiet">${NOTHING}</span>`;
-  const [low, high] = [life.p05, life.p95].map((value) => figure(Math.round(value)));
-  return html`${hours(life.p50)} ${low !== high && html`<small>${low} to ${high}</small>`}`;
+  return html`${hours(life.p50)} <small>${lifeRange(life)}</small>`;
 }
 
 export function Facts({ facts }) {

@@ -43,7 +43,7 @@ export function StationFigures({ station }) {
 
 export function Stock({ stock }) {
   const cells = ([part, held]) => [
-    part,
+    held.measure === "m" ? `${part}, metres` : part,
     held.on_hand === null ? "Not counted" : figure(held.on_hand),
     figure(held.on_order),
     figure(held.needed),

@@ -1,7 +1,7 @@
 // A planner's two dialogs: answering an advisory, and recording the event that closes it.
 import { notify, send } from "../actions.js";
 import { explain, get } from "../api.js";
-import { fromTheClock, iso, onTheClock, seconds, sentence } from "../format.js";
+import { fromTheClock, iso, onTheClock, seconds, sentence, zone } from "../format.js";
 import { html } from "../html.js";
 import { isReplay, now, present } from "../state.js";
 import { Field, ask } from "./dialog.js";
@@ -30,7 +30,7 @@ export function plan(advisory) {
         )}
       </fieldset>
       ${decision !== "decline" && html`
-        <${Field} label="Planned for" name="planned" type="datetime-local" defaultValue=${suggested} required=${decision === "defer"} />
+        <${Field} label="Planned for, ${zone()} time" name="planned" type="datetime-local" defaultValue=${suggested} required=${decision === "defer"} />
         <${WorkOrder} advisory=${advisory} />`}
       <${Field} label=${decision === "decline" ? "Reason" : "Note"} name="note" maxlength="1000" required=${decision === "decline"} />`,
     verb: "Save",
@@ -57,7 +57,7 @@ export async function recordWork(advisory) {
     title: `Record as done: ${advisory.action} of ${advisory.unit}`,
     intro,
     body: () => html`
-      <${Field} label="Finished at" name="time" type="datetime-local" defaultValue=${suggested} required />
+      <${Field} label="Finished at, ${zone()} time" name="time" type="datetime-local" defaultValue=${suggested} required />
       ${fields}
       ${event.kind !== "order" && html`<${Field} label="Note" name="note" maxlength="1000" />`}`,
     verb: "Record",

@@ -1,0 +1,79 @@
+import socket
+
+import pytest
+from click.testing import CliRunner
+
+from gasward.cli.main import main
+from gasward.demo.broker import embedded_broker, free_port
+from tests.gateway.outputs import FLEET
+from tests.gateway.peers import call
+from tests.support.kafka import Plant
+from tests.support.processes import run_gasward, wait_for
+
+HOOK = ["--webhook", "http://127.0.0.1:9/hook"]
+
+
+@pytest.fixture
+def invoke(tmp_path):
+    """Nothing listens at its broker's address."""
+    (tmp_path / "fleet.yaml").write_text(FLEET)
+    usual = ["--fleet", str(tmp_path / "fleet.yaml"), "--broker", f"127.0.0.1:{free_port()}"]
+    return lambda *more, **env: CliRunner().invoke(main, ["gateway", *usual, *more], env=env)
+
+
+@pytest.fixture(autouse=True)
+def logging_left_alone(monkeypatch):
+    monkeypatch.setattr("logging.basicConfig", lambda **_: None)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "environment", "complaint"),
+    [
+        (["--host", "0.0.0.0"], {}, "needs a token"),
+        (["--host", ""], {}, "needs a token"),
+        (["--token", "hush-hush-hush-hush"], {}, "NAME:RIGHTS:SECRET"),
+        (["--token", "ann:admin:hush-hush-hush-hush"], {}, "read, act or read+act"),
+        (["--token", "ann:read:hush"], {}, "16 or more"),
+        ([], {"GASWARD_TOKEN": f"a:read:{'hush' * 4} b:act:{'hush' * 4}"}, "same secret"),
+        (["--webhook", "cmms/hush"], {}, "--webhook: write it as http://"),
+        (["--alertmanager", "http://127.0.0.1:hush"], {}, "--alertmanager: write it as"),
+        (HOOK, {"GASWARD_WEBHOOK_SECRET": "whsec_hush!"}, "must be base64"),
+        (HOOK, {"GASWARD_WEBHOOK_AUTHORIZATION": "hush\nX: 1"}, "one line"),
+    ],
+)
+def test_a_wrong_call_ends_with_status_2_and_quotes_no_secret(
+    invoke, arguments, environment, complaint
+):
+    result = invoke(*arguments, **environment)
+    assert (result.exit_code, complaint in result.output) == (2, True), result.output
+    assert "hush" not in result.output
+
+
+def test_an_unreachable_broker_ends_with_status_1(invoke):
+    result = invoke()
+    assert (result.exit_code, "cannot reach the broker" in result.output) == (1, True)
+
+
+def test_a_port_that_is_taken_is_named(plant):
+    plant.write_fleet(FLEET)
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        options = ("--fleet", plant.fleet_path, *plant.options, "--port", port)
+        assert (
+            f"cannot listen on 127.0.0.1:{port}"
+            in run_gasward("gateway", *options, status=2).stderr
+        )
+
+
+def test_a_gateway_that_loses_the_broker_says_so_and_stays_up(tmp_path):
+    with embedded_broker() as address:
+        plant = Plant(address, tmp_path)
+        plant.write_fleet(FLEET)
+        gateway = plant.start("gateway", "--port").ready()
+    try:
+        wait_for(lambda: not gateway.is_ready)
+        assert call(gateway, "/healthz").status == 200
+        assert call(gateway, "/api/console/status").json["broker_up"] is False
+        assert gateway.stop() == 0
+    finally:
+        plant.close()
