@@ -11,6 +11,7 @@ from gasward.contracts.journal import Reading, encode_page
 from gasward.gateway.picture import queues
 from gasward.gateway.picture.alarm_load import alarm_load
 from gasward.gateway.picture.board import Board, Latest
+from gasward.gateway.picture.pulse import Inflow
 from gasward.gateway.picture.ranking import ranked_alerts, ranked_units
 from gasward.gateway.picture.series import MOST_ROWS, Series
 from gasward.gateway.picture.unit_history import UnitHistory
@@ -128,6 +129,15 @@ def test_a_clock_that_is_merely_wrong_does_not_race():
     wrong = [prognosis(time=NOW - 400 * DAY + step) for step in (0, 1)]
     assert board_of(*wrong).raced_s == -math.inf
     assert board_of(*wrong, prognosis(time=NOW - 399 * DAY)).raced_s == NOW
+
+
+@pytest.mark.parametrize(("every_s", "stale_after_s"), [(2, 60), (120, 360), (600, 900)])
+def test_input_is_missed_the_sooner_the_more_steadily_it_came(every_s, stale_after_s):
+    inflow = Inflow()
+    for step in range(-40, 1):
+        inflow.note(NOW + step * every_s)
+    assert [inflow.is_stale(NOW + stale_after_s + off, 900) for off in (-1, 1)] == [False, True]
+    assert not inflow.is_stale(NOW + DAY, 0)
 
 
 def test_alarm_load_counts_each_alert_once_and_names_the_worst_offender():

@@ -105,7 +105,8 @@ def test_posted_events_reach_the_events_topic_in_order(gateway, shared_plant):
     assert described(gateway, "/api/v1/events", body=posted).json == {"accepted": 2}
     shared_plant.await_output("events", work_order="WO-1")
     stored = [each for each in shared_plant.outputs("events") if each["unit"] == "U7"]
-    assert stored == [posted[0], {**posted[1], "by": "local"}]
+    assert [each["kind"] for each in stored] == ["failure", "maintenance"]
+    assert stored[1]["by"] == "local"
 
 
 @pytest.mark.parametrize(

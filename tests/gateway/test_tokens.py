@@ -32,10 +32,11 @@ def test_reading_and_acting_are_separate_rights(gateway, token, reading, acting)
     assert "secret-of" not in gateway.log
 
 
-def test_an_action_records_the_holder_of_its_token_whatever_it_claims(gateway, shared_plant):
-    claimed = event("acknowledgement", alert="a", by="the director")
+@pytest.mark.parametrize("kind", ["acknowledgement", "Acknowledgement"])
+def test_an_action_records_the_holder_of_its_token_whatever_it_claims(gateway, shared_plant, kind):
+    claimed = event(kind, alert=kind, by="the director")
     call(gateway, "/api/v1/events", claimed, token=SECRETS["cmms"])
-    assert shared_plant.await_output("events", alert="a")["by"] == "cmms for the director"
+    assert shared_plant.await_output("events", alert=kind)["by"] == "cmms for the director"
 
 
 def test_probes_and_metrics_need_no_token(gateway):

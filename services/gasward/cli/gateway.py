@@ -51,7 +51,7 @@ AUTHORIZATION_VARIABLE = "GASWARD_WEBHOOK_AUTHORIZATION"
     type=click.IntRange(0),
     default=900,
     show_default=True,
-    help="The console calls its data stale after this long with no input. 0 is never.",
+    help="The console calls its data stale after at most this long without input. 0 is never.",
 )
 @broker_options()
 @log_options

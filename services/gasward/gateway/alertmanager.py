@@ -17,7 +17,7 @@ from gasward.gateway.target import Target, describe_failure
 
 log = logging.getLogger(__name__)
 API_PATH = "/api/v2/alerts"
-LOOK_EVERY_S = 0.25
+LOOK_EVERY_S = 0.5
 REPEAT_EVERY_S = 15.0
 RETRY_AFTER_S = 2.0
 # If the gateway dies, Alertmanager resolves its alerts after this.

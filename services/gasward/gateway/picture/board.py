@@ -1,6 +1,7 @@
 """The present: firing alerts, open advisories and each unit's latest prognosis."""
 
 import math
+import sys
 from collections import deque
 from typing import Generic, NamedTuple, TypeVar
 
@@ -23,6 +24,7 @@ Item = TypeVar("Item", AlertRecord, AdvisoryRecord)
 class Closed(NamedTuple):
     revision: int
     time_s: float
+    unit: str
 
 
 class Register(Generic[Item]):
@@ -48,7 +50,7 @@ class Register(Generic[Item]):
             self.active[item.id] = item
             return True
         self.active.pop(item.id, None)
-        self.closed[item.id] = Closed(item.revision, item.time_s)
+        self.closed[item.id] = Closed(item.revision, item.time_s, sys.intern(item.unit))
         self._closed_order.append(item.id)
         if len(self._closed_order) > CLOSED_IDS_KEPT:
             self.closed.pop(self._closed_order.popleft(), None)
@@ -61,8 +63,8 @@ class Register(Generic[Item]):
         return item_id in self.active or item_id in self.closed
 
     def find(self, item_id: str) -> Item | None:
-        recently = (items[item_id] for items in self._recent.values() if item_id in items)
-        return self.active.get(item_id) or next(recently, None)
+        closed = self.closed.get(item_id)
+        return self._recent[closed.unit].get(item_id) if closed else self.active.get(item_id)
 
     def active_of(self, unit: str) -> list[Item]:
         return [item for item in self.active.values() if item.unit == unit]

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from collections import deque
 
 from aiokafka import TopicPartition
 from aiokafka.errors import KafkaError
@@ -12,6 +13,29 @@ from gasward.gateway.ranges import RangeReader, published_s
 log = logging.getLogger(__name__)
 PROBE_EVERY_S = 2.0
 LOST_AFTER_S = 10.0
+# Input that has come steadily is missed sooner than the setting says.
+GAPS_KEPT, GAPS_TO_LEARN_FROM = 200, 30
+TIMES_LONGEST_GAP = 3
+SOONEST_STALE_S = 60.0
+
+
+class Inflow:
+    def __init__(self) -> None:
+        self.last_s: float | None = None
+        self._gaps_s: deque[float] = deque(maxlen=GAPS_KEPT)
+
+    def note(self, now_s: float) -> None:
+        if self.last_s is not None:
+            self._gaps_s.append(now_s - self.last_s)
+        self.last_s = now_s
+
+    def is_stale(self, now_s: float, at_most_s: float) -> bool:
+        """With an `at_most_s` of 0, only before the first input."""
+        if self.last_s is None:
+            return True
+        if len(self._gaps_s) >= GAPS_TO_LEARN_FROM:
+            at_most_s = min(at_most_s, max(SOONEST_STALE_S, TIMES_LONGEST_GAP * max(self._gaps_s)))
+        return 0 < at_most_s < now_s - self.last_s
 
 
 class Pulse:
@@ -20,7 +44,7 @@ class Pulse:
         self._partitions = reader.partitions(journal)
         self._ends: dict[TopicPartition, int] | None = None
         self._answered_s = time.monotonic()
-        self.last_input_s: float | None = None
+        self.inflow = Inflow()
 
     @property
     def broker_up(self) -> bool:
@@ -46,7 +70,7 @@ class Pulse:
                     partition, max(starts[partition], end - 1), end
                 )
             ]
-            self.last_input_s = max(times_s, default=None)
+            self.inflow.last_s = max(times_s, default=None)
         elif ends != self._ends:
-            self.last_input_s = time.time()
+            self.inflow.note(time.time())
         self._ends = ends

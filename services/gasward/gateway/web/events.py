@@ -3,16 +3,16 @@
 import asyncio
 import logging
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 from aiohttp import web
 
-from gasward.contracts.events import EVENT_KINDS
 from gasward.contracts.journal import Occurrence
 from gasward.gateway.web.access import caller
 from gasward.gateway.web.replies import PARTS, Problem, json_body, reply
 from gasward.gateway.web.tokens import Token
+from gasward.intake.limits import LONGEST_NAME
 from gasward.intake.messages import MessageDecoder
 
 log = logging.getLogger(__name__)
@@ -21,9 +21,14 @@ MOST_EVENTS = 500
 BROKER_TIMEOUT_S = 10.0
 # Who acted, on a gateway without tokens, if the event does not say.
 UNNAMED = "local"
-_SIGNED_KINDS = [kind for kind, model in EVENT_KINDS.items() if "by" in model.model_fields]
 
 routes = web.RouteTableDef()
+
+
+class _Message(NamedTuple):
+    unit: str
+    kind: str
+    value: bytes
 
 
 @routes.post("/api/v1/events")
@@ -33,40 +38,54 @@ async def post_events(request: web.Request) -> web.Response:
     events = body if isinstance(body, list) else [body]
     if not 0 < len(events) <= MOST_EVENTS or not all(isinstance(e, dict) for e in events):
         raise Problem(400, f"Send one event as a JSON object, or a list of 1 to {MOST_EVENTS}.")
-    values = [msgspec.json.encode(_signed(event, token)) for event in events]
     decoder, now_s = MessageDecoder(parts.board.fleet), time.time()
-    decoded = [decoder.decode([value], now_s) for value in values]
-    refused = [
-        {"index": index, "reason": refusal.reason}
-        for index, (_, refusals) in enumerate(decoded)
-        for _, refusal in refusals
-    ]
+    messages, refused = [], []
+    for index, event in enumerate(events):
+        try:
+            messages.append(_message(decoder, event, token, now_s))
+        except ValueError as error:
+            refused.append({"index": index, "reason": str(error)})
     if refused:
         parts.metrics.posted_events.labels("refused").inc(len(events))
         raise Problem(422, f"Nothing was recorded: {refused[0]['reason']}", refused=refused)
     who = token.name if token else UNNAMED
     headers = [("gasward-posted-by", who.encode())]
-    keys = [entries[0].unit.encode() if entries else None for entries, _ in decoded]
     async with asyncio.timeout(BROKER_TIMEOUT_S):
         sends = [
-            await parts.producer.send(parts.topics.events, value, key, headers=headers)
-            for value, key in zip(values, keys, strict=True)
+            await parts.producer.send(parts.topics.events, value, unit.encode(), headers=headers)
+            for unit, _, value in messages
         ]
         await asyncio.shield(asyncio.gather(*sends))
     parts.metrics.posted_events.labels("accepted").inc(len(events))
-    for entries, _ in decoded:
-        for entry in entries:
-            if isinstance(entry, Occurrence):
-                log.info("%r posted %s for %r", who, entry.fields["kind"], entry.unit)
+    for unit, kind, _ in messages:
+        if kind != "telemetry":
+            log.info("%r posted %s for %r", who, kind, unit)
     return reply({"accepted": len(events)}, 202)
 
 
-def _signed(event: dict[str, Any], token: Token | None) -> dict[str, Any]:
-    """A token's name always stands first in `by`, so nobody can act under another's."""
-    if event.get("kind") not in _SIGNED_KINDS:
-        return event
-    claimed = event.get("by")
+def _message(
+    decoder: MessageDecoder, event: dict[str, Any], token: Token | None, now_s: float
+) -> _Message:
+    value = msgspec.json.encode(event)
+    entries, refusals = decoder.decode_carefully(value, now_s)
+    if refusals:
+        raise ValueError(refusals[0].reason)
+    if len(entries) != 1:
+        raise ValueError("each object must hold one event of one unit")
+    (entry,) = entries
+    if not isinstance(entry, Occurrence):
+        return _Message(entry.unit, "telemetry", value)
+    # Signed as intake understood it, since intake accepts other spellings than the contract's.
+    fields = entry.fields
+    if "by" in fields:
+        fields = {**fields, "by": _actor(fields["by"], token)}
+    return _Message(entry.unit, fields["kind"], msgspec.json.encode(fields))
+
+
+def _actor(claimed: str | None, token: Token | None) -> str:
+    """A token's name always stands first, so nobody can act under another's."""
     if token is None:
-        return {**event, "by": claimed or UNNAMED}
-    speaks_for_another = claimed and claimed != token.name
-    return {**event, "by": f"{token.name} for {claimed}" if speaks_for_another else token.name}
+        return claimed or UNNAMED
+    if claimed in (None, token.name):
+        return token.name
+    return f"{token.name} for {claimed}"[:LONGEST_NAME]

@@ -1,6 +1,5 @@
 """What the console shows of the whole: status, stations and stock, alarm load, rejected input."""
 
-import math
 import time
 from typing import Any
 
@@ -50,20 +49,19 @@ async def session(request: web.Request) -> web.Response:
 async def status(request: web.Request) -> web.Response:
     """Each console asks for this every second, and for its page only when there is news."""
     parts, now_s = request.app[PARTS], time.time()
-    board, last_input_s = parts.board, parts.pulse.last_input_s
+    board, inflow = parts.board, parts.pulse.inflow
     shown = [alert for alert in board.alerts.active.values() if not alert.is_shelved(now_s)]
     critical = sum(alert.severity == "critical" for alert in shown)
     waiting = [alert.severity for alert in shown if alert.acknowledged is None]
     outlets = [outlet.failure for outlet in (*parts.webhooks, *parts.alertmanagers)]
-    stale_after_s = parts.settings.stale_seconds or math.inf
     return reply(
         {
             "now": now_s,
             "present": board.present_s(now_s),
             "caught_up": parts.follower.caught_up,
             "broker_up": parts.pulse.broker_up,
-            "last_input": last_input_s,
-            "stale": last_input_s is None or now_s - last_input_s > stale_after_s,
+            "last_input": inflow.last_s,
+            "stale": inflow.is_stale(now_s, parts.settings.stale_seconds),
             "changes": [board.alerts.changes, board.advisories.changes, len(shown)],
             "critical": critical,
             "warning": len(shown) - critical,
