@@ -134,6 +134,14 @@ def test_a_wild_reading_or_a_gauge_that_jumps_is_no_leak(signal, length, change,
     assert stream(section(), signals, start=1000, stop=1750).alerts == []
 
 
+def test_readings_that_begin_in_mid_swing_raise_no_alert():
+    duty = Duty(daily_demand(1700, 110, swing=0.15))
+    signals = measure(simulate(Pipeline(150, 0.7), duty, 1700), Meters(**BIASED))
+    for start in range(0, 1440, 90):
+        line = section(pipe={"length_km": 150, "diameter_m": 0.7})
+        assert stream(line, signals, start=start, stop=start + 240).alerts == []
+
+
 def test_a_gap_in_the_readings_is_no_leak():
     line, signals = section(), readings()
     stream(line, signals, stop=900)

@@ -12,6 +12,9 @@ WINDOW_SECONDS = 300.0
 # So that jitter in the times of one-minute readings does not make windows of six.
 WINDOW_SLACK_SECONDS = 0.5
 LONGEST_GAP_SECONDS = 900.0
+# The model starts from steady flow, which the line may not have been in, and has to forget that.
+RUN_UP_LAGS = 2.5
+LONGEST_RUN_UP_SECONDS = 3 * 3600.0
 CONDUCTANCE_SECONDS = 3600.0
 USUAL_FLOW_SECONDS = 86_400.0
 # How long a buried line, wall and gas, takes to settle to a new temperature, per metre of bore.
@@ -63,6 +66,7 @@ class Ledger:
     sums: Sums = field(default_factory=Sums)
     previous: Sums | None = None
     model: TightLine | None = None
+    model_began: float = 0.0
     conductance: float = 0.0
     usual_flow: float = 0.0
     usual_heat: float | None = None
@@ -116,7 +120,7 @@ class Ledger:
         z = max(0.5, gas.compressibility(mean_pa, kelvin, line.relative_density))
         outlet_pa = now.outlet_pa / count * math.exp(climb_exponent(line, z, kelvin) / 2)
         if before is None:
-            self.model = TightLine.steady(inlet_pa, outlet_pa)
+            self.model, self.model_began = TightLine.steady(inlet_pa, outlet_pa), ends
         if before is None or self.model is None:
             return None
         seconds = now.seconds / count - before.seconds / before.count
@@ -150,6 +154,8 @@ class Ledger:
         settling = _share(seconds, COOLING_SECONDS_PER_M * line.diameters_m[0])
         self.usual_heat = usual_heat + (heat - usual_heat) * settling
         self.meter_variance = now.jitter / (2 * (count * scale) ** 2)
+        if ends - self.model_began < min(RUN_UP_LAGS * self.lag_seconds, LONGEST_RUN_UP_SECONDS):
+            return None
         return Balance(
             ends=ends,
             seconds=seconds,

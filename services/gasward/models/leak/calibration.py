@@ -31,6 +31,8 @@ WARMING_TOLERANCE = 0.2
 NOISE_MEMORY_WINDOWS = 288
 MISFIT_MEMORY_LESSONS = 72
 LESSON_WINDOWS = 12
+# Half the variance that white noise of the line pack gives the step between two means of three.
+TRIPLE_GAIN = 0.29
 
 
 def tapered_mean(values: Sequence[float]) -> float:
@@ -55,6 +57,7 @@ class Calibration:
     friction: DriftingFit | None = None
     meter_noise: Variance = field(default_factory=Variance)
     window_noise: Variance = field(default_factory=Variance)
+    triple_noise: Variance = field(default_factory=Variance)
     misfit: Variance = field(default_factory=Variance)
     friction_misfit: Variance = field(default_factory=Variance)
     lessons: int = 0
@@ -63,10 +66,15 @@ class Calibration:
         self.imbalance.covariance[0][0] += UNKNOWN_BIAS**2
         self.lessons = 0
 
-    def hear_noise(self, meter_variance: float, step: float) -> None:
-        """Both are taken from differences, which neither a bias nor a leak enters."""
+    def hear_noise(self, meter_variance: float, unexplained: Sequence[float]) -> None:
+        """All are taken from differences, which neither a bias nor a steady leak enters."""
         self.meter_noise.add(meter_variance, NOISE_MEMORY_WINDOWS)
-        self.window_noise.add(step * step / 2, NOISE_MEMORY_WINDOWS)
+        if len(unexplained) >= 2:
+            step = unexplained[-1] - unexplained[-2]
+            self.window_noise.add(step * step / 2, NOISE_MEMORY_WINDOWS)
+        if len(unexplained) >= 6:
+            step = tapered_mean(unexplained[-3:]) - tapered_mean(unexplained[-6:-3])
+            self.triple_noise.add(step * step / 2, NOISE_MEMORY_WINDOWS)
 
     def unexplained(self, window: Balance) -> float:
         return window.missing - self.imbalance.predict(self._causes(window))
@@ -79,6 +87,9 @@ class Calibration:
         """Of a tapered mean over so many windows."""
         meters = self.meter_noise.cautious()
         gauges = max(0.0, self.window_noise.cautious() - meters / 2) / 3
+        if windows > 1:
+            # The line's lag smooths a gauge's noise within a window, but hardly over three.
+            gauges = max(gauges, (self.triple_noise.value - 0.3 * meters) / TRIPLE_GAIN)
         return 1.2 * meters / (windows + 1) + 12 * gauges / (
             windows * (windows + 1) * (windows + 2)
         )
@@ -87,7 +98,7 @@ class Calibration:
         """The standard deviation of the mean unexplained imbalance over these windows."""
         doubt = self.imbalance.variance(self._mean_causes(windows))
         wander = max(0.0, self.misfit.value - self.noise_variance(LESSON_WINDOWS))
-        wander *= self.misfit.count / (self.misfit.count + 6)
+        wander *= self.misfit.count / (self.misfit.count + 12)
         wander *= math.sqrt(LESSON_WINDOWS / len(windows))
         return math.sqrt(self.noise_variance(len(windows)) + doubt + wander)
 
@@ -97,7 +108,8 @@ class Calibration:
         stored = [window.stored for window in windows]
         noise = 4 * math.sqrt(self.window_noise.value)
         surge = max(0.0, max(stored) - min(stored) - noise)
-        warming = sum(abs(window.warming) for window in windows)
+        warmings = [window.warming for window in windows]
+        warming = sum(map(abs, warmings)) + 2 * count * (max(warmings) - min(warmings))
         return (
             STORAGE_TOLERANCE * abs(sum(stored))
             + VIOLENCE_TOLERANCE * min(surge, 1.0) * sum(map(abs, stored))

@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 from gasward.models.leak.balance import Balance, Ledger
 from gasward.models.leak.calibration import LESSON_WINDOWS, Calibration, tapered_mean
 from gasward.models.leak.location import Place, place
 from gasward.models.section.hydraulics import Line, Regime
 
-HORIZONS_WINDOWS = (4, 6, 8, 11, 16, 24)
-DEVIATIONS = 5.0
+# Windows averaged, and the standard deviations that their mean must reach. A long horizon holds
+# fewer independent tries in a year, so it can ask for less.
+HORIZONS = ((4, 5.0), (6, 4.7), (8, 4.4), (11, 4.3), (16, 4.3), (24, 4.3))
 LEAST_WINDOWS_HIGH = 4
 RATE_WINDOWS = 24
 QUIET_WINDOWS = (6, 12)
@@ -56,10 +58,9 @@ class LeakDetector:
             self.calibration = Calibration(window.scale_m3_s, window.mean_pa, window.mean_k)
         calibration = self.calibration
         unexplained = calibration.unexplained(window)
-        if self.unexplained:
-            calibration.hear_noise(self.ledger.meter_variance, unexplained - self.unexplained[-1])
         self.windows.append(window)
         self.unexplained.append(unexplained)
+        calibration.hear_noise(self.ledger.meter_variance, self.unexplained)
         if self.suspicion is None:
             self.suspicion = self._suspect(calibration, ignored_share)
         else:
@@ -96,18 +97,19 @@ class LeakDetector:
         if self.calibration is None or not self.calibration.lessons or not self.windows:
             return None
         noise = self.calibration.noise_variance(LESSON_WINDOWS)
-        return ignored_share + DEVIATIONS * math.sqrt(max(noise, self.calibration.misfit.value))
+        deviation = math.sqrt(max(noise, self.calibration.misfit.value))
+        return ignored_share + HORIZONS[-1][1] * deviation
 
     def _suspect(self, calibration: Calibration, ignored_share: float) -> Suspicion | None:
-        for count in HORIZONS_WINDOWS:
+        for count, deviations in HORIZONS:
             if count > len(self.windows):
                 break
             mean = tapered_mean(self.unexplained[-count:])
             noise = math.sqrt(calibration.noise_variance(count))
-            if abs(mean) <= ignored_share + DEVIATIONS * noise:
+            if abs(mean) <= ignored_share + deviations * noise:
                 continue
             windows = self.windows[-count:]
-            threshold = ignored_share + DEVIATIONS * calibration.deviation(windows)
+            threshold = ignored_share + deviations * calibration.deviation(windows)
             # The line still answers to what happened just before the horizon.
             tolerances = (windows, self.windows[-count - 3 :])
             threshold += max(map(calibration.tolerance, tolerances))
@@ -118,12 +120,15 @@ class LeakDetector:
 
     def _lasts(self, calibration: Calibration, count: int, sign: float, threshold: float) -> bool:
         """A leak rises and stays. A jump of a gauge, or one wild reading, peaks and dies away."""
-        echo = math.ceil(3 * self.ledger.lag_seconds / self.windows[-1].seconds)
+        echo = 1 + math.ceil(3 * self.ledger.lag_seconds / self.windows[-1].seconds)
         recent = [sign * value for value in self.unexplained[-count - echo :]]
         high = sum(value > threshold / 2 for value in recent[-count:])
         third_highest = sorted(recent[-count:])[-3]
         capped = tapered_mean([min(value, third_highest) for value in recent[-count:]])
         noise = math.sqrt(calibration.noise_variance(1))
+        # A sudden step is booked a little early or late, and the windows after it pay that back.
+        owed = -min(accumulate(reversed(recent[:-count]), initial=0.0))
+        capped -= max(0.0, owed - 3 * noise) / count
         fading = recent[-1] < 0.7 * max(recent) - 2 * noise
         return high >= LEAST_WINDOWS_HIGH and capped > 0.7 * threshold and not fading
 
@@ -177,7 +182,7 @@ class LeakDetector:
 
     def _learn(self, calibration: Calibration) -> None:
         # At first there is nothing to lose and much to learn, so the wait grows with experience.
-        held = min(HORIZONS_WINDOWS[-1], 2 + 3 * calibration.lessons)
+        held = min(HORIZONS[-1][0], 2 + 3 * calibration.lessons)
         count = min(LESSON_WINDOWS, 6 + 2 * calibration.lessons)
         if len(self.windows) >= held + count:
             calibration.learn(self.windows[:count])

@@ -13,7 +13,7 @@ from gasward.rules.section.gauges import Latest
 from gasward.rules.section.pigging import Pigging
 from gasward.rules.section.windows import Measured, Windows
 
-RECENT_WINDOWS = 56
+RECENT_WINDOWS = 40
 RESULT_WINDOWS = 4
 # With sparse readings, waiting for four would measure the new fouling and not the cleaning.
 RESULT_SPAN_S = 4 * SECONDS_PER_DAY

@@ -10,6 +10,7 @@ from gasward.rules.facts import NEVER
 
 WINDOW_S = 6 * 3600.0
 WINDOWS_A_DAY = 4
+SHORTEST_JUDGED_S = 3600.0
 # An unfinished window replaces the last finished one once it has this many readings, or half.
 ENOUGH_READINGS = 30
 
@@ -93,13 +94,13 @@ class Screen:
         enough = min(ENOUGH_READINGS, windows.usual_count / 2)
         if not (any_size or window.reports or window.count >= enough):
             return None
-        measured = self._measure(window)
+        measured = self._measure(window, max(window.last_s - window.began_s, SHORTEST_JUDGED_S))
         return None if isinstance(measured, str) else measured.efficiency
 
     def _close(self, windows: Windows, window: Window) -> list[Measured]:
         too_few = not window.reports and 2 * window.count < windows.usual_count
         windows.open, windows.usual_count = None, window.count
-        measured = "too few readings" if too_few else self._measure(window)
+        measured = "too few readings" if too_few else self._measure(window, WINDOW_S)
         if measured == "unsteady flow" and not self._strict:
             measured = self._pool(windows, window)
         else:
@@ -121,9 +122,9 @@ class Screen:
         if windows.day_windows < WINDOWS_A_DAY:
             return "unsteady flow"
         windows.day, windows.day_windows = None, 0
-        return self._measure(day, whole_day=True)
+        return self._measure(day, WINDOWS_A_DAY * WINDOW_S)
 
-    def _measure(self, window: Window, *, whole_day: bool = False) -> Measured | str:
+    def _measure(self, window: Window, seconds: float) -> Measured | str:
         """The window's efficiency, or why it has none."""
         middle_s, line = (window.began_s + window.last_s) / 2, self._line
         if window.reports or line is None:
@@ -131,10 +132,10 @@ class Screen:
         flow = window.flow.mean_hydraulics(line)
         if flow is None:
             return "out of range"
-        if whole_day:
-            usable = window.flow.is_smooth_cycle(line, flow, WINDOWS_A_DAY * WINDOW_S)
+        if seconds > WINDOW_S:
+            usable = window.flow.is_smooth_cycle(line, flow, seconds)
         else:
-            usable = window.flow.is_steady(line, flow, WINDOW_S, strict=self._strict)
+            usable = window.flow.is_steady(line, flow, seconds, strict=self._strict)
         if not usable:
             return "unsteady flow"
         if not is_plausible(flow.efficiency):
