@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from gasward.models.history import Floats
-from gasward.models.wear.evidence import Weighed
+from gasward.models.wear.evidence import Chosen, Weighed
 from gasward.models.wear.path import WearPath
 
 # A distribution is kept as its quantiles at these normal scores.
@@ -96,7 +96,7 @@ class Outlook:
     rate_error: float
 
     def exceedance(self, last_hours: float, ages_hours: Floats, limit: float) -> Floats:
-        """The probability that wear is past the limit at each age, times the group's share."""
+        """The probability that wear is past the limit at each age."""
         fit, chosen = self.weighed, self._chosen()
         rise = self._rise(last_hours, ages_hours)
         increase = fit.gain[chosen, None] * rise
@@ -118,8 +118,8 @@ class Outlook:
         expected: Floats = self.shares[chosen] @ wear
         return expected
 
-    def _chosen(self) -> list[int]:
-        return [int(index) for index in np.flatnonzero(self.shares > _NEGLIGIBLE_SHARE)]
+    def _chosen(self) -> Chosen:
+        return np.flatnonzero(self.shares > _NEGLIGIBLE_SHARE)
 
     def _rise(self, last_hours: float, ages_hours: Floats) -> Floats:
         curves = self.weighed.candidates.curves(np.append(last_hours, ages_hours), self._chosen())
@@ -127,29 +127,25 @@ class Outlook:
 
 
 def forecast(
-    path: WearPath, outlooks: Sequence[Outlook], limit: float = 1.0, usual_hours: float = 0.0
+    path: WearPath, outlook: Outlook, limit: float = 1.0, usual_hours: float = 0.0
 ) -> Forecast:
     """The time to the limit, for a unit that has not been past it so far.
 
     The search runs to a few hundred times the unit's age, or its fleet's `usual_hours` of life.
     """
-    outlooks = [outlook for outlook in outlooks if outlook.shares.max() > _NEGLIGIBLE_SHARE]
     last, now = path.ages_hours[-1], path.latest_age_hours
     scale_hours = max(now, usual_hours, 1e-6)
 
     def exceedance(ahead: Floats) -> Floats:
-        parts = [outlook.exceedance(last, now + ahead, limit) for outlook in outlooks]
-        return np.maximum.accumulate(np.sum(parts, axis=0))
+        return np.maximum.accumulate(outlook.exceedance(last, now + ahead, limit))
 
     moment = 1e-3 * (path.span_hours or scale_hours)
-    wear, soon = np.sum(
-        [outlook.expected_wear(last, np.array([now, now + moment])) for outlook in outlooks], axis=0
-    )
+    wear, soon = outlook.expected_wear(last, np.array([now, now + moment]))
     rate = float(soon - wear) / moment
     coarse = exceedance(np.append(0.0, scale_hours * np.exp(_COARSE_LOG_AGES)))
     already, ever = coarse[0], coarse[-1]
     seen_past = path.latest_wear >= limit - 1e-9 and (path.sparse or already > 0.1)
-    if seen_past or (already > 0.9 and not path.sparse) or already > 1 - 1e-6:
+    if seen_past or (already > 0.9 and not path.sparse) or already > 0.999:
         return Forecast(CrossingLife([0.0] * len(SCORES)), max(float(wear), limit), rate)
 
     def scores(exceeded: Floats) -> Floats:

@@ -1,19 +1,27 @@
 """The wear curve of a fleet, and the forecast that it gives for one of its units."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gasward.models.history import Floats
+from gasward.models.wear.combined import mixed
 from gasward.models.wear.crossing import Forecast, Outlook, forecast
-from gasward.models.wear.evidence import Candidates, Disturbances, Whitened, shares_of, weigh
+from gasward.models.wear.evidence import (
+    Candidates,
+    Chosen,
+    Disturbances,
+    Whitened,
+    shares_of,
+    weigh,
+)
 from gasward.models.wear.path import WearPath
 from gasward.models.wear.trend import RATE_ERROR, own_candidates, rising_shares
 
 # The prior probability that a unit follows a trend of its own and not the fleet's curve.
 _STRANGER = 0.002
+_NEGLIGIBLE = 1e-4
 _PACE_SCORES = np.linspace(-4.5, 4.5, 37)
 _EXPONENT_SCORES = np.linspace(-2.4, 2.4, 7)
 # A unit may be calmer or rougher than its fleet: factors of the variance, and their priors.
@@ -81,18 +89,34 @@ class CurveForecaster:
         often = 3 * path.span_hours < curve.gap_hours * (sum(path.counts) - 1)
         disturbances = self._read_more_often if often else self._as_in_history
         fleet = weigh(whitened, self._candidates, disturbances)
-        (shares,) = shares_of(fleet)
-        stranger, strayed, outlooks = 0.0, 0.0, []
-        if len(path.wear) > 2 and path.outlasts_daily_cycle():
-            own = weigh(whitened, own_candidates(path, _STRANGER), disturbances)
-            own_shares = shares_of(fleet, own)[1]
-            # A stranger that shows no wear has no trend, and the fleet's is the safer guess.
-            rising = rising_shares(own, own_shares)
-            stranger, strayed = float(own_shares.sum()), min(float(rising.sum()), 1.0)
-            outlooks.append(Outlook(own, rising, 3 * RATE_ERROR))
-        outlooks.append(Outlook(fleet, shares * (1 - strayed), curve.rate_error))
-        expected = forecast(path, outlooks, limit, curve.hours)
-        return UnitOnCurve(replace(expected, life=expected.life.widened(curve.widening)), stranger)
+        outlook = Outlook(fleet, shares_of(fleet)[0], curve.rate_error)
+        expected = forecast(path, outlook, limit, curve.hours)
+        expected = replace(expected, life=expected.life.widened(curve.widening))
+        if len(path.wear) < 3 or not path.outlasts_daily_cycle() or expected.at_limit:
+            return UnitOnCurve(expected, 0.0)
+
+        candidates = own_candidates(path, _STRANGER)
+        own = weigh(whitened, candidates, disturbances)
+        if often:
+            stranger = self._strays_visibly(path, candidates)
+        else:
+            stranger = float(shares_of(fleet, own)[1].sum())
+        # A stranger that shows no wear has no trend, and the fleet's is the safer guess.
+        rising = rising_shares(own, shares_of(own)[0])
+        share = stranger * float(rising.sum())
+        if share > _NEGLIGIBLE:
+            alone = forecast(path, Outlook(own, rising / rising.sum(), 3 * RATE_ERROR), limit)
+            life = mixed(expected.life, alone.life, share)
+            expected = replace(alone if share > 0.5 else expected, life=life)
+        return UnitOnCurve(expected, stranger)
+
+    def _strays_visibly(self, path: WearPath, candidates: Candidates) -> float:
+        """Detail too fine for the history to have shown does not make a unit unlike the history."""
+        coarse = Whitened.of(replace(path, counts=[1] * len(path.counts)))
+        usual = self._as_in_history
+        blurred = replace(usual, noise=np.maximum(usual.noise, 4 * self._curve.noise**2))
+        groups = (weigh(coarse, group, blurred) for group in (self._candidates, candidates))
+        return float(shares_of(*groups)[1].sum())
 
 
 def _disturbances(curve: FleetCurve, walk_per_hour: float) -> Disturbances:
@@ -122,7 +146,7 @@ def _candidates(curve: FleetCurve) -> Candidates:
     # Student's tails, since a fleet's history seldom holds its fastest unit.
     log_prior = -4.5 * np.log1p((pace_scores**2 + exponent_scores**2) / 7)
 
-    def curves(ages_hours: Floats, chosen: Sequence[int] | slice) -> Floats:
+    def curves(ages_hours: Floats, chosen: Chosen) -> Floats:
         return rise(ages_hours, log_hours[chosen], log_exponents[chosen], curve.bend)
 
     # The gain fills the gaps of the grid.

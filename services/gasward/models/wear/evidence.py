@@ -4,16 +4,19 @@ Under each candidate, wear = offset + gain * curve(age) + a random walk + noise.
 normal and integrate out in closed form. The sizes of walk and noise are summed over on a grid.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gasward.models.history import Floats
 from gasward.models.wear.path import WearPath
 
 # Neighbouring blocks share weather and duty, so n of them are worth fewer than n readings.
 _POOLING_POWER = 0.8
+
+Chosen = NDArray[np.intp] | slice
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +50,7 @@ class Whitened:
 class Candidates:
     """Curves and their priors. `curves(ages, chosen)` has one row per chosen candidate."""
 
-    curves: Callable[[Floats, Sequence[int] | slice], Floats]
+    curves: Callable[[Floats, Chosen], Floats]
     log_prior: Floats
     offset: Floats
     offset_variance: Floats

@@ -1,6 +1,5 @@
 """A unit's own trend, with no fleet to learn from: power laws of every exponent and onset."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +9,7 @@ from gasward.models.history import Floats
 from gasward.models.wear.crossing import Forecast, Outlook, forecast
 from gasward.models.wear.evidence import (
     Candidates,
+    Chosen,
     Disturbances,
     Weighed,
     Whitened,
@@ -79,7 +79,7 @@ def own_candidates(path: WearPath, prior: float = 1.0) -> Candidates:
     heights = 1 / (1 - at_renewal)
     heights[_FLAT] = 0.0
 
-    def curves(ages_hours: Floats, chosen: Sequence[int] | slice) -> Floats:
+    def curves(ages_hours: Floats, chosen: Chosen) -> Floats:
         """Each rises from 0 at renewal to 1 at the last point."""
         onset = onsets[chosen, None]
         progress = np.maximum(ages_hours - onset, 0.0) / (last - onset)
@@ -110,4 +110,4 @@ def own_trend(path: WearPath) -> Trend:
     wearing = float(rising.sum())
     shares = rising / wearing if wearing > 0.5 else shares
     risen = float(shares @ weighed.gain)
-    return Trend(wearing, risen, forecast(path, [Outlook(weighed, shares, RATE_ERROR)]))
+    return Trend(wearing, risen, forecast(path, Outlook(weighed, shares, RATE_ERROR)))

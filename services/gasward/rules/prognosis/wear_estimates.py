@@ -6,9 +6,9 @@ import msgspec
 
 from gasward.contracts.fleet.wear import Wear
 from gasward.contracts.learned.wear import WearModel
+from gasward.models.wear.combined import whichever_first
 from gasward.models.wear.crossing import SCORES, Forecast
 from gasward.models.wear.curve import CurveForecaster, FleetCurve
-from gasward.models.wear.other_failures import whichever_first
 from gasward.models.wear.path import DAILY_CYCLE_HOURS, WearPath
 from gasward.models.wear.power_law import PowerLawLife, ScatteredTrend, fitted_wear
 from gasward.models.wear.trend import own_trend

@@ -8,8 +8,8 @@ import numpy as np
 from gasward.contracts.fleet.wear import Life as LifeLaw
 from gasward.contracts.learned.wear import CurveFigures, DutyCorrection, WearModel
 from gasward.models.remaining import RemainingLife
+from gasward.models.wear.combined import whichever_first
 from gasward.models.wear.curve import CurveForecaster
-from gasward.models.wear.other_failures import whichever_first
 from gasward.models.wear.selection import choose_curve
 from gasward.models.weibull import Weibull
 from gasward.models.weibull_fit import fit_weibull
