@@ -12,6 +12,7 @@ from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.errors import KafkaError
 
+from gasward.broker.pacing import pace_empty_fetches
 from gasward.broker.topics import Topics
 
 CONNECT_TIMEOUT_S = 15.0
@@ -79,6 +80,7 @@ class Connection:
         usual = {"enable_auto_commit": False, "auto_offset_reset": "earliest"}
         client = AIOKafkaConsumer(**self.client_settings(), **{**usual, **settings})
         async with self._opened(client, client.stop):
+            pace_empty_fetches(client)
             yield client
 
     @asynccontextmanager

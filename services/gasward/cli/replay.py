@@ -61,10 +61,10 @@ def command(
     unused = {outcome: engine.counts[outcome] for outcome in ("duplicate", "late", "refused")}
     applied, written = replay.events - sum(unused.values()), replay.written
     click.echo(
-        f"{applied:,} events applied to {len(engine.units):,} units; {unused['duplicate']:,} "
-        f"repeated, {unused['late']:,} late, {written[Rejected]:,} rejected, "
-        f"{engine.counts['bad_value']:,} bad values.\nWrote {written[Prognosis]:,} prognoses, "
-        f"{written[Advisory]:,} advisory and {written[Alert]:,} alert revisions to {out}."
+        f"Events: {applied:,} applied, {unused['duplicate']:,} repeated, {unused['late']:,} late, "
+        f"{written[Rejected]:,} rejected. Bad values: {engine.counts['bad_value']:,}. "
+        f"Units: {len(engine.units):,}.\nLines in {out}: prognoses {written[Prognosis]:,}, "
+        f"advisories {written[Advisory]:,}, alerts {written[Alert]:,}."
     )
     if first := replay.first_rejected:
         click.echo(f"First rejected, {first.source}: {first.reason}", err=True)

@@ -16,7 +16,7 @@ NEVER = -math.inf
 _FARTHEST_HOURS = 100 * 8766.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Setup:
     """What a rule is built from. Units with equal settings share one instance of each rule."""
 

@@ -15,6 +15,7 @@ from aiokafka.errors import KafkaError
 from faust.transport.drivers import aiokafka as driver
 
 from gasward.broker.connection import Connection
+from gasward.broker.pacing import pace_empty_fetches
 
 log = logging.getLogger(__name__)
 # Or subclasses of Faust's services would log their chatter under gasward's name.
@@ -63,6 +64,10 @@ class Continuity:
 
 class _ConsumerThread(driver.AIOKafkaConsumerThread):
     logger = FAUST_LOG
+
+    async def on_start(self) -> None:
+        await super().on_start()
+        pace_empty_fetches(self._consumer)
 
     def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
         assert isinstance(self.consumer, FetchConsumer)
