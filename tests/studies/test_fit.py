@@ -98,7 +98,7 @@ def wearing_fleet(random, units=8, swing=0.0, breaks_at=lambda: np.inf):
 def test_the_wear_curve_is_learned_and_applied_at_the_usual_duty(tmp_path):
     settings = {"wear": WEAR, "regime": ["load"]}
     model = fitted(tmp_path, wearing_fleet(np.random.default_rng(2), swing=0.3), **settings)
-    assert "corrected for load" in model["reasons"]["wear"]
+    assert model["duty"]["signals"] == ["gap", "load"]
     loads = np.linspace(-0.9, 0.9, 10)
     events = [
         reading("new", 200 * n, gap=200 * n / 5000 + 0.3 * load, load=load)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from gasward.models.wear.path import MOST_POINTS, WearPath
+from gasward.models.wear.reached import credible
 from gasward.models.wear.trend import own_trend
 
 AGES = np.arange(100.0, 3001, 100)
@@ -89,3 +90,9 @@ def test_risk_and_quantile_agree():
     life = own_trend(path_of(AGES, AGES / 5000)).forecast.life
     for share in (1e-7, 1e-3, 0.05, 0.5, 0.95):
         assert life.risk_within(life.quantile_hours(share)) == pytest.approx(share)
+
+
+def test_an_incredible_value_waits_for_a_second_even_between_sparse_readings():
+    ages, wear = [1000, 2000, 3000, 4000, 5000], [0.1, 0.2, 15, 0.4, 0.5]
+    assert median_life(ages, wear) == pytest.approx(5000, rel=0.02)
+    assert credible(np.array(wear)).tolist() == [True, True, False, True, True]

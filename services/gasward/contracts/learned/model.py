@@ -8,7 +8,7 @@ from gasward.contracts.fleet.wear import Life
 from gasward.contracts.instants import Instant
 from gasward.contracts.learned.health import HealthModel
 from gasward.contracts.learned.section import SectionModel
-from gasward.contracts.learned.wear import WearModel
+from gasward.contracts.learned.wear import DutyCorrection, WearModel
 from gasward.contracts.numbers import Count, NonNegative, Positive
 
 MODEL_FORMAT = 1
@@ -78,6 +78,7 @@ class ModelFile(BaseModel):
         None, description="A power-law process of all failures between renewals."
     )
     stays: tuple[LearnedStay, ...] | None = None
+    duty: DutyCorrection | None = Field(None, description="For the wear signal.")
     wear: WearModel | None = None
     health: HealthModel | None = None
     section: SectionModel | None = None
@@ -86,6 +87,6 @@ class ModelFile(BaseModel):
     def signal_names(self) -> frozenset[str]:
         """Every signal that the learned models read."""
         names = set(self.health.signals if self.health else ())
-        if self.wear is not None:
-            names.update(self.wear.duty.signals if self.wear.duty else [self.wear.signal])
+        names.update(self.duty.signals if self.duty else ())
+        names.update([self.wear.signal] if self.wear else ())
         return frozenset(names)

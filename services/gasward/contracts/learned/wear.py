@@ -53,7 +53,6 @@ class WearModel(BaseModel):
     signal: str
     nominal: Number
     limit: Number
-    duty: DutyCorrection | None = None
     own: str = Field(description="What each unit has of its own on the fleet's curve.")
     curve: CurveFigures
     oldest_hours: NonNegative = Field(description="The greatest age in the history.")

@@ -11,6 +11,8 @@ _SMALLEST_JUMP = 0.05
 # Readings further apart than this share of the age are inspections rather than telemetry: each is
 # believed at once, since the next one is too far off to wait for.
 _SPARSE_GAP = 0.04
+# Even so, a leap of this many whole ranges is likelier a bad value than wear.
+INCREDIBLE_JUMP = 2.0
 # Until a day has come round again, the swing from night to noon can pass for this much wear.
 DAILY_CYCLE_HOURS, _DAILY_SWING = 36.0, 0.15
 _STEPS_REMEMBERED = 30
@@ -47,9 +49,10 @@ class WearPath:
             self._repeat_latest(wear)
             return
         suspect, self.suspect = self.suspect, None
+        sparse = age_hours - self.latest_age_hours > _SPARSE_GAP * age_hours
         if not self.ages_hours or not self._is_jump(wear):
             self._accept(age_hours, wear)
-        elif age_hours - self.latest_age_hours > _SPARSE_GAP * age_hours and suspect is None:
+        elif sparse and suspect is None and abs(wear - self.latest_wear) < INCREDIBLE_JUMP:
             self._accept_jump(age_hours, wear)
         elif suspect and (suspect[1] > self.latest_wear) == (wear > self.latest_wear):
             self._accept_jump(*suspect)

@@ -1,9 +1,11 @@
 """When, in hindsight, a recorded signal reached its limit."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import median_filter, uniform_filter1d
 
 from gasward.models.history import Floats
+from gasward.models.wear.path import INCREDIBLE_JUMP
 
 _FEWEST_TO_SMOOTH = 24
 # Readings are averaged until their noise is this share of the range.
@@ -24,6 +26,12 @@ def age_at_limit(ages_hours: Floats, wear: Floats) -> float | None:
         return float(ages_hours[-1]) if stopped else None
     around = slice(max(lasting[0] - 1, 0), lasting[0] + 1)
     return float(np.interp(1.0, smooth[around], ages_hours[around]))
+
+
+def credible(wear: Floats) -> NDArray[np.bool_]:
+    """False for a reading that leaps far from both its neighbours."""
+    leaps = np.abs(np.diff(wear)) >= INCREDIBLE_JUMP
+    return ~(np.append(True, leaps) & np.append(leaps, len(wear) > 1))
 
 
 def smoothed(wear: Floats) -> Floats:

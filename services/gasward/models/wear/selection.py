@@ -42,7 +42,7 @@ class WearRecord:
         smooth = smoothed(wear)
         self.goal_wear = limit if limit_hours else float(smooth[-1])
         self.goal_hours = limit_hours or float(ages_hours[-1])
-        self.has_worn = bool(limit_hours) or self.goal_wear - smooth[0] > 0.05
+        self.has_worn = self.goal_wear - smooth[0] > 0.05
         # Past the limit the record counts only while wear goes on, and not after a repair.
         ended = (ages_hours > self.goal_hours) & (
             (smooth > _FURTHEST_WEAR * limit) | (smooth < 0.9 * limit)

@@ -64,7 +64,7 @@ class WearRule(Rule[WearMemory]):
         # Cross-validation found that this signal foretells failures worse than age does.
         self._outdone = bool(model and model.method == "age" and "wear-curve" in model.scores)
         self._version = blake2b(repr((wear, curve)).encode(), digest_size=6).hexdigest()
-        duty = curve.duty if curve else None
+        duty = model.duty if model and model.duty and model.duty.signals[0] == wear.signal else None
         self._regime = regime_of(duty.regime) if duty else None
         self._signals = duty.signals if duty else (wear.signal,)
         self._curve_unusable = curve is None and model is not None and model.wear is not None

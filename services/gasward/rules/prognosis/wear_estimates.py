@@ -87,7 +87,7 @@ class OnFleetCurve:
         self._forecaster = CurveForecaster(FleetCurve(**model.curve.model_dump()))
         self._oldest_hours, self._limit = model.oldest_hours, limit
         law = model.other_failures
-        self._otherwise = law and Weibull(law.shape, law.scale_hours)
+        self._otherwise = None if law is None else Weibull(law.shape, law.scale_hours)
 
     def estimate(self, path: WearPath, had_trend: bool) -> Estimate:
         unit = self._forecaster.forecast(path, self._limit)

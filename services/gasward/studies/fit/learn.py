@@ -10,7 +10,7 @@ from gasward.models.weibull import Weibull
 from gasward.studies.fit import health
 from gasward.studies.fit.choice import Contest, Trial, trials_of
 from gasward.studies.fit.laws import fit_life, fit_recurrence, learn_stays, stored_law
-from gasward.studies.fit.wear import fit_wear
+from gasward.studies.fit.wear import duty_correction, fit_wear
 from gasward.studies.history.lives import TypeHistory
 
 STEPS = len(OWN_PARTS) + health.STEPS
@@ -55,6 +55,8 @@ def learn(history: TypeHistory, on_step: Callable[[], None]) -> ModelFile:
     reasons = {name: part for name, part in parts.items() if isinstance(part, str)}
     reasons["wear"] = wear if isinstance(wear, str) else wear.reason
     reasons["health"], reasons["method"] = signals.reason, why
+    if method == "age" and isinstance(wear, str) and settings.wear is not None:
+        reasons["method"] += f", and a unit's own trend of {settings.wear.signal} comes before it"
     if method == "age" and not isinstance(wear, str):
         reasons["wear"] = "it foretold failures worse than age alone"
     if method != "health" and signals.model is not None:
@@ -66,6 +68,7 @@ def learn(history: TypeHistory, on_step: Callable[[], None]) -> ModelFile:
         life=stored_law(life),
         recurrence=stored_law(recurrence),
         stays=None if isinstance(stays, str) else stays,
+        duty=duty_correction(history),
         wear=None if isinstance(wear, str) or method == "age" else wear.model,
         health=signals.model if method == "health" else None,
     )

@@ -25,6 +25,9 @@ def summary(name: str, model: ModelFile) -> Section:
         ("health", "Many-signal model", model.health),
     ):
         blocks.append(f"{title}: {'' if part else 'none; '}{model.reasons[key]}.")
+    if model.duty:
+        signal, *duty = model.duty.signals
+        blocks.append(f"Readings of {signal} are corrected for {', '.join(duty)}.")
     blocks += _laws(model)
     if model.stays:
         rows: list[list[Cell]] = [

@@ -60,8 +60,6 @@ def fit_wear(history: TypeHistory, on_step: Callable[[], object]) -> WearFit | s
         signal=scale.signal,
         nominal=scale.nominal,
         limit=scale.limit,
-        duty=scale.regime
-        and DutyCorrection(signals=scale.signals, regime=regime_record(scale.regime)),
         own=choice.own,
         curve=CurveFigures(**asdict(choice.curve)),
         oldest_hours=max(float(record.ages_hours[-1]) for record in records.values()),
@@ -72,9 +70,14 @@ def fit_wear(history: TypeHistory, on_step: Callable[[], object]) -> WearFit | s
         f"each unit has its own {choice.own} on one curve of {scale.signal}, learned from "
         f"{len(records)} lives of which {worn_out} reached the limit"
     )
-    if scale.regime is not None:
-        reason += f", corrected for {', '.join(scale.signals[1:])}"
     return WearFit(model, reason, dict(zip(records, choice.held_out, strict=True)), otherwise)
+
+
+def duty_correction(history: TypeHistory) -> DutyCorrection | None:
+    scale = history.scale
+    if scale is None or scale.regime is None:
+        return None
+    return DutyCorrection(signals=scale.signals, regime=regime_record(scale.regime))
 
 
 def _other_failures(lives: Sequence[Life]) -> Weibull | None:

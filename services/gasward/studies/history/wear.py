@@ -11,7 +11,7 @@ from gasward.models.health.regime import Regime
 from gasward.models.health.regime_fit import fit_regime
 from gasward.models.history import Floats, LifeHistory
 from gasward.models.wear.path import WILDEST_WEAR
-from gasward.models.wear.reached import age_at_limit, smoothed
+from gasward.models.wear.reached import age_at_limit, credible, smoothed
 from gasward.models.wear.selection import WearRecord
 
 # A failure on record with this much wear, or this soon after the limit, is the wearing out.
@@ -67,13 +67,17 @@ def wear_scale(settings: UnitSettings, lives: Sequence[LifeHistory]) -> WearScal
 def wear_of(life: LifeHistory, settings: UnitSettings, scale: WearScale) -> LifeWear | None:
     """A unit may have its own nominal value and limit; the size of a step is the type's."""
     own, (ages_hours, values) = settings.wear, scale.readings(life)
-    if own is None or own.signal != scale.signal or not len(values) or ages_hours[-1] <= 0:
+    if own is None or own.signal != scale.signal or not len(values):
         return None
     nominal = scale.nominal if own.nominal is None else own.nominal
     limit = (own.limit - nominal) / (scale.limit - scale.nominal)
     if limit <= 0:
         return None
     wear = np.clip((values - nominal) / (scale.limit - scale.nominal), -WILDEST_WEAR, WILDEST_WEAR)
+    kept = credible(wear)
+    ages_hours, wear = ages_hours[kept], wear[kept]
+    if not ages_hours.any():
+        return None
     limit_hours = age_at_limit(ages_hours, wear / limit)
     if life.failed and limit_hours is None:
         limit_hours = life.end_hours if smoothed(wear)[-1] >= _NEAR_LIMIT * limit else None

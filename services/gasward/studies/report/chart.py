@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gasward.studies.report.parts import Chart, Series, figure
 
@@ -21,7 +21,7 @@ def as_svg(chart: Chart) -> str:
     from matplotlib.figure import Figure
     from matplotlib.ticker import FuncFormatter, NullFormatter
 
-    style = {
+    style: Any = {
         "font.size": 9,
         "text.parse_math": False,
         "svg.fonttype": "none",
