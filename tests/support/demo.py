@@ -1,7 +1,14 @@
-"""The demo's plant against the real engine, with no broker and no waiting."""
+"""The demo as a process, and its plant against the real engine with no broker and no waiting."""
 
 import json
+import os
+import re
+import signal
+import subprocess
 from collections import deque
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
 
 from gasward.contracts.outputs import Advisory, Alert
 from gasward.demo.plant import Plant
@@ -9,7 +16,23 @@ from gasward.engine.fold import Engine
 from gasward.intake.fleet_file import read_fleet
 from gasward.intake.messages import MessageDecoder
 from gasward.intake.model_files import read_models
+from tests.support.processes import GASWARD, environment, run_gasward, wait_for
 from tests.support.timeline import Said
+
+PRESENT_S = 1_780_000_000.0
+LIVE_S = 1800
+
+
+@cache
+def exported_demo(base):
+    """`base` is pytest's base directory, so that a test process fits the model only once."""
+    run_gasward("demo", "--export", base / "demo-export")
+    return base / "demo-export"
+
+
+@cache
+def whole_rehearsal(base):
+    return Rehearsal(exported_demo(base), PRESENT_S).reach_the_present().live(LIVE_S)
 
 
 class Rehearsal:
@@ -50,3 +73,57 @@ class Rehearsal:
     def _step(self):
         self.steps += 1
         self.send(self.plant.step(self.wall_s))
+
+
+class Demo:
+    def __init__(self, process, out_path):
+        self.process, self._out_path = process, out_path
+
+    @property
+    def text(self):
+        return self._out_path.read_text()
+
+    def prints(self, pattern):
+        def found():
+            ended = self.process.poll() is not None
+            match = re.search(pattern, self.text)
+            assert match or not ended, f"it ended without {pattern!r}:\n{self.text}"
+            return match
+
+        return wait_for(found, lambda: f"{pattern!r} in:\n{self.text}", timeout_s=300)
+
+    def shows_the_main_job(self):
+        for rule in ("strategy-d", "strategy-e", "cleaning-floor"):
+            self.prints(f"open +{rule}")
+            self.prints(f"done +{rule}")
+        self.prints("firing +limit")
+        self.prints("resolved +limit")
+
+    def children(self):
+        found = subprocess.run(["ps", "-A", "-o", "pid=,ppid="], capture_output=True, text=True)
+        pairs = (map(int, line.split()) for line in found.stdout.splitlines())
+        return [pid for pid, parent in pairs if parent == self.process.pid]
+
+
+@contextmanager
+def running_demo(directory, *arguments, gasward=GASWARD, env=None):
+    """In a process group of its own, as in a terminal, and with `directory`/tmp for its files."""
+    out_path = Path(directory, "demo.txt")
+    Path(directory, "tmp").mkdir(exist_ok=True)
+    with out_path.open("wb") as out:
+        process = subprocess.Popen(
+            [*gasward, "demo", "--no-browser", *map(str, arguments)],
+            stdout=out,
+            stderr=out,
+            cwd=directory,
+            env=environment(TMPDIR=str(directory / "tmp"), **(env or {})),
+            start_new_session=True,
+        )
+    try:
+        yield Demo(process, out_path)
+    finally:
+        process.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(60)
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGKILL)

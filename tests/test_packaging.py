@@ -1,0 +1,56 @@
+"""gasward as its users install it: in a new environment, outside the checkout."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support.demo import running_demo
+from tests.support.processes import environment, http_get
+
+ROOT = Path(__file__).parents[1]
+FLEET = "types: {turbine: {kind: machine}}\nunits: {U1: {type: turbine}}\n"
+FAILURE = {"kind": "failure", "unit": "U1", "time": "2020-01-01T00:00:00Z"}
+
+
+def run(directory, *call, status=0):
+    done = subprocess.run(call, cwd=directory, env=environment(), capture_output=True, text=True)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def wheel(directory):
+    run(directory, sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", ".", ROOT)
+    return next(directory.glob("gasward-*.whl")).as_uri()
+
+
+def git_url(directory):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is no git checkout")
+    return f"git+{ROOT.as_uri()}"
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("source", [wheel, git_url])
+def test_an_install_runs_replay_and_with_its_extra_the_demo(tmp_path, source):
+    url = source(tmp_path)
+    run(tmp_path, sys.executable, "-m", "venv", "venv")
+    pip, gasward = tmp_path / "venv/bin/pip", tmp_path / "venv/bin/gasward"
+
+    run(tmp_path, pip, "install", "--no-compile", f"gasward @ {url}")
+    (tmp_path / "fleet.yaml").write_text(FLEET)
+    (tmp_path / "events.jsonl").write_text(json.dumps(FAILURE))
+    run(tmp_path, gasward, "replay", "--fleet", "fleet.yaml", "events.jsonl", "--out", "out")
+    assert json.loads((tmp_path / "out/alerts.jsonl").read_text())["rule"] == "failure"
+    assert "`demo` extra" in run(tmp_path, gasward, "demo", status=2).stderr
+    # The container image has no extra, and runs this.
+    run(tmp_path, gasward, "demo", "--export", "exported")
+
+    run(tmp_path, pip, "install", "--no-compile", f"gasward[demo] @ {url}")
+    with running_demo(tmp_path, "--port", 0, gasward=[gasward]) as demo:
+        demo.shows_the_main_job()
+        console = demo.prints(r"Console +(\S+)")[1]
+        assert [http_get(console + path)[0] for path in ("", "console/main.js")] == [200, 200]
+    assert demo.process.returncode == 0, demo.text
