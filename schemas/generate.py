@@ -1,0 +1,26 @@
+"""Writes every document in this directory from the models, or into the directory given."""
+
+import json
+import sys
+from pathlib import Path
+
+import asyncapi
+from json_schemas import json_schemas
+
+from gasward.gateway.web import openapi
+
+
+def documents() -> dict[str, str]:
+    """Each file's name and text."""
+    found = {
+        **json_schemas(),
+        "asyncapi.json": asyncapi.document(),
+        "openapi.json": openapi.document(),
+    }
+    return {name: json.dumps(document, indent=2) + "\n" for name, document in found.items()}
+
+
+if __name__ == "__main__":
+    directory = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent
+    for name, text in documents().items():
+        (directory / name).write_text(text, encoding="utf-8")
