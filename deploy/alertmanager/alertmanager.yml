@@ -1,0 +1,31 @@
+# Alerts about the plant come from the gateway and have a `unit`. Those about gasward itself come
+# from Prometheus and have none.
+route:
+  receiver: operators
+  group_by: [alertname]
+  group_wait: 30s
+  repeat_interval: 4h
+  routes:
+    - receiver: control-room
+      matchers: ['unit!=""']
+      group_by: [unit]
+      group_wait: 5s
+      group_interval: 1m
+      repeat_interval: 1h
+    # The control room must know when its silence means nothing.
+    - receiver: control-room
+      matchers: ['alertname=~"GaswardNoWorker|GaswardNoGateway|GaswardNoInput|GaswardStalled"']
+      continue: true
+    - receiver: operators
+
+inhibit_rules:
+  - source_matchers: ['alertname="GaswardNoWorker"']
+    target_matchers: ['alertname=~"GaswardWorkerDown|GaswardLag|GaswardStalled|GaswardNoInput"']
+  # When all input stops, one message says so, and not one for each unit.
+  - source_matchers: ['alertname="GaswardNoInput"']
+    target_matchers: ['alertname="GaswardSilence"']
+
+# These notify nobody until you add, say, `email_configs` or `webhook_configs` to each.
+receivers:
+  - name: control-room
+  - name: operators
