@@ -63,6 +63,6 @@ def test_the_example_exports_and_collectors_are_read_without_a_loss(tmp_path):
     files = [EXAMPLE / name for name in ("historian.csv", "cmms.csv", "collectors.jsonl")]
     call = ["replay", "--fleet", EXAMPLE / "fleet.yaml", *files, "--out", tmp_path]
     result = CliRunner().invoke(main, list(map(str, call)))
-    assert "11 events applied to 2 units" in result.output
+    assert "11 applied" in result.output and "Units: 2." in result.output
     assert "0 rejected, 1 bad value" in result.output
     assert "warning" not in result.output
