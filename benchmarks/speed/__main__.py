@@ -1,0 +1,153 @@
+"""Speed, side by side on one broker and the same simulated events. See docs/performance.md."""
+
+import json
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from functools import cache
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import click
+
+from benchmarks.speed.bench import Bench, Input
+from benchmarks.speed.latency import alert_latencies_s
+from benchmarks.speed.workload import readings, write_events, write_fleet
+from gasward.demo.broker import embedded_broker
+from gasward.engine.fold import Engine
+from gasward.intake.fleet_file import read_fleet
+from gasward.intake.messages import MessageDecoder
+
+PARTS = ("peers", "replay", "latency", "state", "scale")
+# Whole hours and one reading more, so that each unit's last reading ends a block.
+SEVEN_HOURS, TWO_HOURS, TWENTY_HOURS, ONE_HOUR = 421, 121, 1201, 61
+
+
+class Run:
+    def __init__(self, directory: Path, broker: str | None, repeats: int) -> None:
+        self.directory, self.broker, self.repeats = directory, broker, repeats
+        self.fleet = write_fleet(directory / "fleet.yaml")
+        self.input = cache(self._input)
+
+    def _input(self, units: int, rounds: int, step_s: float = 60.0) -> Input:
+        path = self.directory / f"{units}x{rounds}x{step_s:.0f}.jsonl"
+        return Input.replayed(write_events(path, units, rounds, step_s), self.fleet)
+
+    @contextmanager
+    def bench(self) -> Iterator[Bench]:
+        """The embedded broker keeps its log in memory, so each run gets a new one."""
+        with nullcontext(self.broker) if self.broker else embedded_broker() as address:
+            yield Bench(address, self.directory, self.fleet)
+
+    def worker(self, events: Input, *, restart: bool = False) -> dict[str, float]:
+        with self.bench() as bench:
+            with bench.load(events.path).worker() as worker:
+                started_s = bench.worker_ready_s(worker)
+                took_s = bench.last_prognosis_s(worker, events.prognoses) - started_s
+                memory = bench.metric("process_resident_memory_bytes")
+            figures = {"rate": events.events / took_s, "megabytes": memory / 1e6}
+            if restart:
+                launched_s = time.time()
+                with bench.worker() as worker:
+                    figures["restart_s"] = bench.worker_ready_s(worker) - launched_s
+                    figures["recovery_s"] = bench.metric("gasward_recovery_seconds")
+            return figures
+
+    def peer_rate(self, events: Input, name: str, *arguments: str) -> float:
+        with self.bench() as bench:
+            bench.load(events.path)
+            with bench.peer(name, self.fleet, bench.directory, *arguments) as peer:
+                started_s = float(bench.await_log(peer, r"^started (\S+)")[1])
+                return events.events / (bench.last_prognosis_s(peer, events.prognoses) - started_s)
+
+    def bare_rate(self, events: Input) -> float:
+        with (
+            self.bench() as bench,
+            bench.load(events.path).peer("bare_loop", events.events) as bare,
+        ):
+            return events.events / float(bench.await_log(bare, r"^([\d.]+)$")[1])
+
+    def peers(self) -> None:
+        events, fewer = self.input(1000, SEVEN_HOURS), self.input(1000, ONE_HOUR)
+        rounds = [
+            (self.worker(events)["rate"], self.bare_rate(events), self.peer_rate(events, "quix"))
+            for _ in range(self.repeats)
+        ]
+        ours, bare, quix = (median(rates) for rates in zip(*rounds, strict=True))
+        stateless = self.peer_rate(events, "quix", "stateless")
+        plain, ours_on_fewer = self.peer_rate(fewer, "plain_faust"), self.worker(fewer)["rate"]
+        note("One worker", f"{ours:,.0f} events/s; runs {[round(r[0]) for r in rounds]}")
+        judge(f"Against Quix Streams ({quix:,.0f}/s)", ours / quix, at_least=2)
+        note(f"Against Quix saving no state ({stateless:,.0f}/s)", f"{ours / stateless:.2f}")
+        judge(f"Against plain Faust ({plain:,.0f}/s)", ours_on_fewer / plain, at_least=5)
+        judge(f"Against a bare aiokafka loop ({bare:,.0f}/s)", ours / bare, at_least=0.25)
+        hourly = self.worker(self.input(1000, ONE_HOUR, 3600.0))["rate"]
+        note("One worker, a prognosis for every reading", f"{hourly:,.0f} events/s")
+
+    def replay(self) -> None:
+        events, ratios = self.input(1000, SEVEN_HOURS), []
+        for _ in range(self.repeats):
+            started = time.perf_counter()
+            with events.path.open() as file:
+                for line in file:
+                    json.loads(line)
+            parse_s = time.perf_counter() - started
+            ratios.append(Input.replayed(events.path, self.fleet).replay_s / parse_s)
+        judge("Replay, start-up included, against json.loads", median(ratios), at_most=8)
+
+    def latency(self) -> None:
+        with self.bench() as bench:
+            latencies_ms = [1000 * s for s in alert_latencies_s(bench, 1000, seconds=65)]
+        count = len(latencies_ms)
+        note(f"Reading to alert, {count} alerts: p50, ms", f"{median(latencies_ms):.0f}")
+        judge("Reading to alert: p99, ms", latencies_ms[int(0.99 * count)], at_most=100)
+
+    def state(self) -> None:
+        engine = Engine(read_fleet(self.fleet))
+        decoder, sizes = MessageDecoder(engine.fleet), {}
+        for number, event in enumerate(readings(10, 10_000, 3600.0), 1):
+            engine.fold(decoder.decode([json.dumps(event).encode()], float("inf"))[0])
+            if number in (1000, 10_000, 100_000):
+                sizes[number // 10] = max(len(engine.save(name)) for name in engine.units) / 1000
+        note("Largest state by hours of readings, KB", str(sizes))
+        judge("State per unit, KB", max(sizes.values()), at_most=20)
+
+    def scale(self) -> None:
+        small = [self.worker(self.input(1000, TWO_HOURS)) for _ in range(self.repeats)]
+        base_rate, base_mb = (median(run[name] for run in small) for name in ("rate", "megabytes"))
+        longer = self.worker(self.input(1000, TWENTY_HOURS), restart=True)
+        wider = self.worker(self.input(10_000, TWO_HOURS), restart=True)
+        judge("Time per event, ten times the events", base_rate / longer["rate"], at_most=1.3)
+        judge("Time per event, ten times the units", base_rate / wider["rate"], at_most=1.3)
+        memory = f"{base_mb:.0f}, {longer['megabytes']:.0f}, {wider['megabytes']:.0f}"
+        note("Memory, MB: base, ten times the events, the units", memory)
+        for units, run in (("1,000", longer), ("10,000", wider)):
+            figures = f"{run['restart_s']:.1f}, of which recovery {run['recovery_s']:.1f}"
+            note(f"Restart to ready with {units} units, s", figures)
+
+
+def note(measure: str, figure: str) -> None:
+    click.echo(f"{measure:<58} {figure}")
+
+
+def judge(measure: str, figure: float, at_least: float = 0.0, at_most: float | None = None) -> None:
+    met = figure >= at_least and (at_most is None or figure <= at_most)
+    target = f"at least {at_least}" if at_most is None else f"at most {at_most}"
+    note(measure, f"{figure:.2f}  ({target}: {'met' if met else 'MISSED'})")
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(PARTS))
+@click.option("--broker", metavar="HOST:PORT", help="Use this broker instead of the embedded one.")
+@click.option("--repeats", default=3, show_default=True, help="Runs behind each median.")
+def main(parts: tuple[str, ...], broker: str | None, repeats: int) -> None:
+    click.echo(f"Simulated events, on {os.cpu_count()} cores that the broker shares.")
+    with TemporaryDirectory(prefix="gasward-speed-") as directory:
+        run = Run(Path(directory), broker, repeats)
+        for part in parts or PARTS:
+            getattr(run, part)()
+
+
+main()
