@@ -1,6 +1,7 @@
 """The strategy that a unit follows, with its settings solved."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from gasward.contracts.fleet.strategy import BY_THE_CLOCK, INSPECTING
 from gasward.models.boundary import mean_failure_cost
@@ -25,6 +26,8 @@ class Policy:
         return f"strategy-{self.name.lower()}" if len(self.name) == 1 else "delay-time"
 
 
+# Each of a unit's rules asks in turn.
+@lru_cache(maxsize=1)
 def policy_for(setup: Setup) -> Policy | None:
     if setup.settings.strategy is None:
         return None
