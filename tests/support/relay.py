@@ -1,6 +1,6 @@
-"""A TCP relay in front of a test's broker, to take the network away and give it back."""
+"""A TCP relay in front of a test's broker: it can add TLS, or take the network away for a while."""
 
-import socket
+import asyncio
 import threading
 from contextlib import suppress
 
@@ -10,49 +10,53 @@ LOOPBACK = "127.0.0.1"
 class Relay:
     """Clients are told the broker's address by the broker, so the relay rewrites its answers."""
 
-    def __init__(self, broker_address):
-        host, port = broker_address.rsplit(":", 1)
-        self._target = host, int(port)
-        self._listener = socket.create_server((LOOPBACK, 0))
-        self.port = self._listener.getsockname()[1]
-        self.address = f"{host}:{self.port}"
-        self._real = host.encode() + int(port).to_bytes(4)
-        self._relayed = host.encode() + self.port.to_bytes(4)
-        self._sockets = []
+    def __init__(self, broker_address, tls=None):
+        self._host, port = broker_address.rsplit(":", 1)
+        self._port = int(port)
+        self._writers = []
         self._is_cut = False
-        threading.Thread(target=self._accept, daemon=True).start()
+        self._loop = asyncio.new_event_loop()
+        threading.Thread(target=self._loop.run_forever, daemon=True).start()
+        self._server = self._call(asyncio.start_server(self._serve, LOOPBACK, 0, ssl=tls))
+        self._own_port = self._server.sockets[0].getsockname()[1]
+        self.address = f"{self._host}:{self._own_port}"
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._loop.call_soon_threadsafe(self._server.close)
+        self.cut()
 
     def cut(self):
-        self._is_cut = True
-        for connection in self._sockets:
-            with suppress(OSError):
-                connection.shutdown(socket.SHUT_RDWR)
+        async def abort_all():
+            self._is_cut = True
+            while self._writers:
+                self._writers.pop().transport.abort()
+
+        self._call(abort_all())
 
     def mend(self):
         self._is_cut = False
 
-    def close(self):
-        self.cut()
-        self._listener.shutdown(socket.SHUT_RDWR)
-        for connection in (self._listener, *self._sockets):
-            connection.close()
+    def _call(self, coroutine):
+        return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result()
 
-    def _accept(self):
-        with suppress(OSError):
+    async def _serve(self, from_client, to_client):
+        from_broker, to_broker = await asyncio.open_connection(self._host, self._port)
+        self._writers += [to_client, to_broker]
+        if self._is_cut:
+            to_client.close()
+            to_broker.close()
+            return
+        await asyncio.gather(self._pass(from_client, to_broker), self._pass(from_broker, to_client))
+
+    async def _pass(self, reader, writer):
+        real, relayed = (self._host.encode() + p.to_bytes(4) for p in (self._port, self._own_port))
+        with suppress(OSError, asyncio.IncompleteReadError):
             while True:
-                client, _ = self._listener.accept()
-                if self._is_cut:
-                    client.close()
-                    continue
-                broker = socket.create_connection(self._target)
-                self._sockets += [client, broker]
-                for ends in ((client, broker), (broker, client)):
-                    threading.Thread(target=self._pass_frames, args=ends, daemon=True).start()
-
-    def _pass_frames(self, source, sink):
-        with suppress(OSError), source.makefile("rb") as reader:
-            while size := reader.read(4):
-                frame = reader.read(int.from_bytes(size))
-                sink.sendall(size + frame.replace(self._real, self._relayed))
-        with suppress(OSError):
-            sink.shutdown(socket.SHUT_RDWR)
+                size = await reader.readexactly(4)
+                frame = await reader.readexactly(int.from_bytes(size))
+                writer.write(size + frame.replace(real, relayed))
+                await writer.drain()
+        writer.close()

@@ -118,8 +118,7 @@ def test_a_frozen_worker_that_resumes_cannot_spoil_its_successors_state(harsh_pl
 
 def test_the_broker_unreachable_for_a_while(harsh_plant):
     plant = harsh_plant
-    relay = Relay(plant.address)
-    try:
+    with Relay(plant.address) as relay:
         feed = Feed(plant, seed=5, parts=4)
         worker = plant.worker(*QUICK, "--broker", relay.address).ready()
         feed.await_outputs_of(feed.next_part())
@@ -133,5 +132,3 @@ def test_the_broker_unreachable_for_a_while(harsh_plant):
         relay.mend()
         feed.finish()
         worker.ready()
-    finally:
-        relay.close()

@@ -10,6 +10,7 @@ from typing import Any
 
 import faust
 from aiokafka import TopicPartition
+from faust.app.base import BootStrategy
 
 from gasward.broker.connection import Connection
 from gasward.contracts.journal import Review
@@ -43,7 +44,7 @@ UNACKNOWLEDGED_WHEN_DOWN_S = 10.0
 GAUGES_WITHOUT_A_PAUSE = 10
 
 
-class _ConsumerOnly(faust.App.BootStrategy):  # type: ignore[misc,name-defined]
+class _ConsumerOnly(BootStrategy):
     # Faust's producer is not idempotent, and its flush does not report a failed write.
     enable_kafka_producer = False
     enable_web = False

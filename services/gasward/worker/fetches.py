@@ -102,6 +102,13 @@ class FetchConsumer(driver.Consumer):
     def _new_consumer_thread(self) -> _ConsumerThread:
         return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
 
+    async def _wait_next_records(self, timeout: float) -> Any:
+        if self.flow_active and not self._get_active_partitions():
+            # Faust would sleep a whole second here, after every rebalance.
+            await asyncio.sleep(FETCH_WAIT_S / 2)
+            return None, None
+        return await super()._wait_next_records(timeout)
+
     async def _getmany(self, active_partitions: Any, timeout: float) -> Any:
         epoch, topics = self.epoch, self.connection.topics
         # Faust resumes the sources a moment before it seeks them, which would read some twice.

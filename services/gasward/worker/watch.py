@@ -102,5 +102,5 @@ class Watch:
         for start in range(0, len(names), UNITS_WITHOUT_A_PAUSE):
             some = names[start : start + UNITS_WITHOUT_A_PAUSE]
             ticks = (Tick(name, now_s, self._listening_since_s) for name in some)
-            self._dispatch.to_journal(filter(self._engine.has_gone_silent, ticks), now_s)
+            self._dispatch.to_journal([t for t in ticks if self._engine.has_gone_silent(t)], now_s)
             await asyncio.sleep(0)
