@@ -140,6 +140,24 @@ def test_the_crew_waits_for_the_day_to_which_a_planner_defers(exported):
     assert stops[0]["time"] == planned
 
 
+def test_the_crew_stays_away_from_declined_work(exported):
+    rehearsal, advisory = until_advised(exported, "SIM-C1")
+    refusal = {"advisory": advisory.id, "decision": "decline"}
+    rehearsal.send([{"kind": "response", "unit": "SIM-C1", "time": advisory.time, **refusal}])
+    rehearsal.live(70)
+    assert not crew_work(rehearsal, "SIM-C1")
+
+
+@pytest.mark.long
+def test_a_day_and_a_night_in_the_present_stay_calm(exported):
+    story = Rehearsal(exported, PRESENT_S).reach_the_present().live(26 * 3600)
+    began = [a for a in story.said.alerts if a.revision == 1 and a.time >= PRESENT_S]
+    assert max(Counter(alert.time // PERIOD_S for alert in began).values()) <= FLOOD_ABOVE
+    assert {alert.rule for alert in began} == {"limit", "failure", "station", "leak"}
+    assert "pig" not in story.engine.latest("SIM-L1").details
+    assert not story.said.rejected
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("season", range(8))
 def test_the_story_holds_at_any_date_and_hour_with_the_slowest_worker(exported, season):

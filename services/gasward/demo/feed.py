@@ -83,7 +83,7 @@ class Feed:
             if plant.time_s - self._answered_s < MOST_AHEAD_S:
                 await self._send_step(producer, plant)
             await pause
-        self._narrator.say("\nThe present, in real time. Something happens every minute or two:\n")
+        self._narrator.say("\nThe present, in real time. Something happens every few minutes:\n")
         while True:
             await self._send_step(producer, plant)
             await asyncio.sleep(LIVE_STEP_S)
