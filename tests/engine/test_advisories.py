@@ -1,3 +1,4 @@
+from gasward.contracts.instants import format_day
 from tests.support.story import TURBINE
 from tests.support.timeline import Timeline, time_at
 
@@ -120,3 +121,12 @@ def test_an_event_too_far_back_is_not_retracted_in_silence(turbine):
         turbine.inspect(hours, state=0)
     said = turbine.event("retraction", at_hours=2300, retracts="old")
     assert "cannot be taken back" in said.rejected[0].reason
+
+
+def test_getting_worse_raises_the_priority_and_does_not_put_off_the_date():
+    line = Timeline.of(kind="section")
+    for day in range(200):
+        line.read(at_hours=24 * day, efficiency=0.95 - day / 1000)
+    opened, raised = line.said.advisories
+    assert (raised.priority < opened.priority, raised.due) == (True, opened.due)
+    assert f"by {format_day(opened.due)}" in raised.reason

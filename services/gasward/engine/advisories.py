@@ -90,7 +90,11 @@ def _revise(live: LiveUnit, need: Need, record: AdvisoryRecord) -> None:
     record.rule, record.action, record.stage = need.rule, need.action, need.stage
     record.priority, record.level = min(record.priority, need.priority), int(need.level)
     record.due_s = min(record.due_s, float(need.due_s))
-    record.reason, record.evidence = need.reason, plain(need.evidence)
+    # Getting worse does not buy time, so the sentence must keep the earlier date too.
+    record.reason = need.reason.replace(
+        f"by {format_day(need.due_s)}", f"by {format_day(record.due_s)}", 1
+    )
+    record.evidence = plain(need.evidence)
     reopen(live, need.key, record)
 
 
