@@ -57,6 +57,14 @@ def test_constant_and_absent_signals_are_dropped():
     assert list(fit_regime(lives, None).health_columns) == [0]
 
 
+def test_a_signal_that_only_counts_the_hours_is_dropped():
+    lives = [
+        replace(life, values=np.column_stack([life.values, 3600 * life.ages_hours]))
+        for life in fleet(erosion, 5, seed=1)
+    ]
+    assert list(fit_regime(lives, None).health_columns) == [0]
+
+
 def test_a_block_is_not_corrected_at_a_duty_that_is_new_or_cannot_be_told():
     lives = fleet(turbofan, 8, seed=1)
     blocks = lives[0].values[:4].copy()

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.cluster.vq import kmeans, vq
 from scipy.spatial.distance import pdist
 
-from gasward.models.health.binning import Ints, mean_of_seen, spread_of_seen
+from gasward.models.health.binning import Flags, Ints, mean_of_seen, spread_of_seen
 from gasward.models.history import Floats, LifeHistory
 
 MOST_POINTS = 16
@@ -108,3 +108,11 @@ def steady_within_lives(histories: Sequence[LifeHistory], columns: Ints) -> Ints
     values = np.concatenate([life.values[:, columns] for life in histories])
     within = np.mean([spread_of_seen(life.values[:, columns]) ** 2 for life in histories], axis=0)
     return np.asarray(columns[within < 0.05 * spread_of_seen(values) ** 2])
+
+
+def counts_hours(histories: Sequence[LifeHistory]) -> Flags:
+    """The columns that only repeat the age, as a cycle counter or a second hour meter does."""
+    gaps = np.concatenate([np.diff(life.ages_hours) for life in histories])
+    steps = np.concatenate([np.diff(life.values, axis=0) for life in histories])
+    rates = steps[gaps > 0] / gaps[gaps > 0, None]
+    return np.asarray(spread_of_seen(rates) < 0.01 * np.abs(mean_of_seen(rates)))

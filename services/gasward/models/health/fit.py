@@ -135,7 +135,7 @@ def learn(
 
 def _is_usable(life: LifeHistory) -> bool:
     ages_hours = life.ages_hours[np.isfinite(life.values).any(axis=1)]
-    return len(np.unique(ages_hours)) >= FEWEST_BLOCKS
+    return len(np.unique(ages_hours)) >= FEWEST_BLOCKS and life.end_hours > ages_hours[0]
 
 
 def _need_failures(lives: Sequence[LifeHistory], given: Sequence[LifeHistory]) -> None:

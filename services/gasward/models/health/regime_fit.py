@@ -1,13 +1,14 @@
 """Learns the regime correction, choosing its form by cross-validation over lives."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import comb
 
 import numpy as np
 
 from gasward.models.health.binning import Flags, Ints, NotLearnable, mean_of_seen, spread_of_seen
 from gasward.models.health.duty import (
+    counts_hours,
     likely_duty,
     operating_points,
     steady_within_lives,
@@ -16,7 +17,8 @@ from gasward.models.health.duty import (
 from gasward.models.health.regime import Regime, nearest_point, polynomial_terms, squared_reach
 from gasward.models.history import Floats, LifeHistory
 
-MOST_TERMS = 30
+MOST_TERMS = 35
+MOST_BLOCKS, MOST_BLOCKS_A_LIFE, FEWEST_BLOCKS_A_LIFE = 120_000, 10_000, 100
 FOLDS = 5
 FEW_VALUES = 5
 # A richer form must cut some signal's log variance by this much, over what it adds to others.
@@ -46,9 +48,12 @@ class _Form:
 
 def fit_regime(histories: Sequence[LifeHistory], listed: Ints | None) -> Regime:
     """The correction for the listed duty columns, or for those found when none are listed."""
+    histories = _thinned(histories)
     values = np.concatenate([life.values for life in histories])
     spread = spread_of_seen(values)
-    varying = np.flatnonzero(spread > 1e-9 * np.abs(mean_of_seen(values)))
+    varying = np.flatnonzero(
+        (spread > 1e-9 * np.abs(mean_of_seen(values))) & ~counts_hours(histories)
+    )
     if listed is None:
         clustered, drivers = likely_duty(histories)
         health = varying
@@ -58,7 +63,7 @@ def fit_regime(histories: Sequence[LifeHistory], listed: Ints | None) -> Regime:
         clustered = drivers = np.setdiff1d(listed, steady_within_lives(histories, listed))
         health = np.setdiff1d(varying, drivers)
     if not len(health):
-        raise NotLearnable("no signal varies, apart from those that describe the duty")
+        raise NotLearnable("no signal varies, apart from those that describe the duty or the age")
     best: tuple[_Form, Floats, Floats] | None = None
     for form in _forms(values, clustered, drivers, mixed=listed is not None):
         coefficients, variances = _regress(histories, form, health, spread[health])
@@ -69,6 +74,17 @@ def fit_regime(histories: Sequence[LifeHistory], listed: Ints | None) -> Regime:
             best = form, coefficients, variances
     assert best is not None
     return _finish(histories, best[0], best[1], health, spread[health])
+
+
+def _thinned(histories: Sequence[LifeHistory]) -> list[LifeHistory]:
+    """A bounded sample of the blocks; at random, since a fixed stride could miss the nights."""
+    random = np.random.default_rng(0)
+    most = min(max(MOST_BLOCKS // len(histories), FEWEST_BLOCKS_A_LIFE), MOST_BLOCKS_A_LIFE)
+    thinned = []
+    for life in histories:
+        kept = np.sort(random.permutation(len(life.values))[:most])
+        thinned.append(replace(life, ages_hours=life.ages_hours[kept], values=life.values[kept]))
+    return thinned
 
 
 def _forms(values: Floats, clustered: Ints, drivers: Ints, *, mixed: bool) -> list[_Form]:

@@ -17,6 +17,7 @@ MOST_MODES = 3
 FAILURES_PER_MODE = 4
 WANDERS = (0.0, 0.02, 0.15, 1.0, 8.0)
 NOISE_BINS = (1, 4)
+FEW_SIGNALS = 5
 PASSES = 2
 STAGES = 3 * PASSES
 # A rival must gain this many standard errors, or a small fleet would choose by luck.
@@ -76,7 +77,7 @@ def choose(
     contest = _Contest(folds, trials, grid, replace(first, curve=curves[0]))
     most_modes = int(np.clip(lives.failed.sum() // FAILURES_PER_MODE, 1, MOST_MODES))
     noise_bins = [n for n in NOISE_BINS if n == 1 or np.median(lives.lengths) >= 5 * n]
-    for _ in range(PASSES):
+    for turn in range(PASSES):
         contest.climb("wander", WANDERS)
         for curve in curves:
             contest.challenge(0.0, curve=curve)
@@ -88,9 +89,20 @@ def choose(
             if used != contest.best.used:
                 wider = max(whole.projection(used).wearing + 1, contest.best.directions)
                 contest.challenge(CAUTION, used=used, directions=min(wider, _most_directions(used)))
+        if turn == 0:
+            _try_without_each_signal(contest)
         contest.climb("directions", range(1, _most_directions(contest.best.used) + 1))
         on_stage()
     return contest.best
+
+
+def _try_without_each_signal(contest: _Contest) -> None:
+    """Among a few signals, one that follows a curve of its own can spoil the rest."""
+    for left_out in np.flatnonzero(contest.best.used).tolist():
+        if 1 < sum(contest.best.used) <= FEW_SIGNALS:
+            used = tuple(on and signal != left_out for signal, on in enumerate(contest.best.used))
+            directions = min(contest.best.directions, _most_directions(used))
+            contest.challenge(CAUTION, used=used, directions=directions)
 
 
 def _most_directions(used: tuple[bool, ...]) -> int:
