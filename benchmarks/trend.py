@@ -34,9 +34,9 @@ WEAR: dict[str, Wear] = {
 }
 # Readings in a whole life, noise as a share of the range, and the share of life when first seen.
 SAMPLING = {
-    "12 a life, 2 % noise": (12, 0.02, 0.0),
-    "500 a life, 5 % noise": (500, 0.05, 0.0),
-    "100 a life from 40 % of it, 2 % noise": (100, 0.02, 0.4),
+    "sparse: 12 a life, 2 % noise": (12, 0.02, 0.0),
+    "dense: 500 a life, 5 % noise": (500, 0.05, 0.0),
+    "late: 100 a life from 40 % of it, 2 % noise": (100, 0.02, 0.4),
 }
 
 

@@ -44,10 +44,10 @@ class OwnTrend:
     method, basis = "wear-trend", Basis.TREND
 
     def estimate(self, path: WearPath, had_trend: bool) -> Estimate:
-        if len(path.wear) < (2 if path.sparse else 3):
+        settled = had_trend or path.outlasts_daily_cycle()
+        if len(path.wear) < (2 if path.sparse else 3) or not (settled or path.latest_wear >= 1):
             return _without_trend(path)
         trend = own_trend(path)
-        settled = had_trend or path.outlasts_daily_cycle()
         needed = 0.6 if had_trend else 0.9 if trend.risen >= SLIGHT_WEAR else 0.999
         if trend.forecast.at_limit or (trend.wearing > needed and settled):
             return _from_forecast(path, trend.forecast)
