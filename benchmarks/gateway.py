@@ -31,7 +31,7 @@ FIRING_ONE_IN = 20
 CASES = ((100, 4, 0), (10_000, 4, 0), (10_000, 24, 0), (10_000, 4, 100_000))
 COLUMNS = (
     *("Units", "Hours", "Past alerts", "CPU s to ready", "MB"),
-    *("Status, ms", "Alerts, ms", "Fleet, ms", "A unit's charts, s"),
+    *("Ranking, ms", "Search, ms", "Alerts, ms", "Status, ms", "A unit's charts, s"),
 )
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -67,9 +67,9 @@ def fetch(url: str) -> str:
         return str(answer.read().decode())
 
 
-def answer_ms(url: str) -> float:
+def answer_ms(url: str, repeats: int) -> float:
     times_s = []
-    for _ in range(9):
+    for _ in range(repeats):
         started_s = time.perf_counter()
         fetch(url)
         times_s.append(time.perf_counter() - started_s)
@@ -84,7 +84,9 @@ def measure(gateway: "subprocess.Popen[bytes]", url: str) -> list[Cell]:
         time.sleep(0.05)
     families = text_string_to_metric_families(fetch(f"{url}/metrics"))
     used = {sample.name: sample.value for family in families for sample in family.samples}
-    pages = [answer_ms(f"{url}/api/console/{page}") for page in ("status", "alerts", "fleet")]
+    first_fleet_ms = answer_ms(f"{url}/api/console/fleet", 1)
+    later = ("fleet?q=u0512", "alerts", "status")
+    pages = [first_fleet_ms, *(answer_ms(f"{url}/api/console/{page}", 9) for page in later)]
     started_s = time.perf_counter()
     while not json.loads(fetch(f"{url}/api/console/history?unit=U00007"))["complete"]:
         pass
@@ -105,7 +107,7 @@ def run(case: tuple[int, int, int], fleet_path: Path) -> list[Cell]:
         )
         create = ["topics", "--create", "--partitions", str(PARTITIONS)]
         subprocess.run([*gasward, *create, *broker], check=True, capture_output=True)
-        settings = {"bootstrap.servers": address, "queue.buffering.max.messages": 0}
+        settings = {"bootstrap.servers": address, "queue.buffering.max.messages": 0, "log_level": 0}
         producer = confluent_kafka.Producer(settings)
         for topic, unit, value in messages(*case):
             partition = journal_partition(unit, PARTITIONS)

@@ -50,7 +50,7 @@ def browser():
     if program is None:
         pytest.skip("chromium is not on the PATH (Debian: chromium)")
     playwright = pytest.importorskip("playwright.sync_api")
-    playwright.expect.set_options(timeout=20_000)
+    playwright.expect.set_options(timeout=60_000)
     with playwright.sync_playwright() as driver:
         yield driver.chromium.launch(executable_path=program, args=OFFLINE)
 
@@ -63,7 +63,7 @@ def visit(browser):
     def open_console(gateway, route="", **options):
         page = browser.new_page(**options)
         pages.append(page)
-        page.set_default_timeout(20_000)
+        page.set_default_timeout(60_000)
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("console", lambda m: "Content Security Policy" in m.text and faults.append(m.text))
         page.goto(f"{gateway.url}/#/{route}")

@@ -58,6 +58,8 @@ def test_an_event_on_the_broker_shows_and_resolves_in_the_browser_and_in_alertma
     shake(shared_plant, "U1", 5, 5, from_s=500)
     expect(page.get_by_text("No active alerts.")).to_be_visible()
     alertmanager.await_firing()
+    page.get_by_role("link", name="Resolved lately").click()
+    expect(row_of(page, "U1")).to_contain_text("Resolved")
 
     pushing.kill()
     expect(page.get_by_role("alert")).to_contain_text("No connection to the gateway")
@@ -226,6 +228,16 @@ def test_ten_thousand_units_are_ranked_searched_and_fit_a_phone(plant, start_gat
     cmms.answer = lambda body: 200
     page.get_by_role("button", name="Retry").click()
     wait_for(lambda: cmms.accepted)
+
+
+def test_a_new_alert_chimes_once_sound_is_on(gateway, shared_plant, visit):
+    page = visit(gateway)
+    page.get_by_role("heading", level=1).wait_for()
+    page.get_by_role("button", name="Sound off").click()
+    page.evaluate("() => { OscillatorNode.prototype.start = () => { window.chimed = true } }")
+    page.evaluate("() => { OscillatorNode.prototype.stop = () => {} }")
+    shake(shared_plant, "U8", 10, 10)
+    wait_for(lambda: page.evaluate("() => window.chimed"), "a chime")
 
 
 def test_stale_data_is_said_to_be_so(gateway, shared_plant, visit):

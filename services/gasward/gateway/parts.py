@@ -13,6 +13,7 @@ from gasward.gateway.picture.board import Board
 from gasward.gateway.picture.following import Follower
 from gasward.gateway.picture.histories import Histories
 from gasward.gateway.picture.pulse import Pulse
+from gasward.gateway.picture.ranking import RecentRanking
 from gasward.gateway.ranges import RangeReader
 from gasward.gateway.settings import GatewaySettings
 
@@ -23,6 +24,7 @@ class Parts:
     topics: Topics
     metrics: Metrics
     board: Board
+    ranking: RecentRanking
     follower: Follower
     pulse: Pulse
     reader: RangeReader

@@ -29,6 +29,7 @@ from gasward.gateway.picture.board import Board
 from gasward.gateway.picture.following import Follower
 from gasward.gateway.picture.histories import Histories
 from gasward.gateway.picture.pulse import Pulse
+from gasward.gateway.picture.ranking import RecentRanking
 from gasward.gateway.ranges import range_reader
 from gasward.gateway.settings import GatewaySettings
 from gasward.gateway.web.app import build_app
@@ -117,6 +118,7 @@ async def _assemble(
         topics=topics,
         metrics=metrics,
         board=board,
+        ranking=RecentRanking(board),
         follower=follower,
         pulse=Pulse(reader, topics.journal),
         reader=reader,

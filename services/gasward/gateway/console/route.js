@@ -18,4 +18,4 @@ export function link(page, query = {}) {
 // This page with other choices, from its first row unless `offset` is among them.
 export const linkWith = (changes) => link(state.route.page, { ...state.route.query, offset: "", ...changes });
 
-export const unitLink = (unit) => link("unit", { unit });
+export const unitLink = (unit, hours) => link("unit", { unit, hours });

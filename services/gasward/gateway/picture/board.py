@@ -3,14 +3,21 @@
 import math
 import sys
 from collections import deque
+from itertools import islice
 from typing import Generic, NamedTuple, TypeVar
 
 from gasward.contracts.fleet import Fleet, Member
 from gasward.contracts.instants import SECONDS_PER_DAY, SECONDS_PER_HOUR
 from gasward.gateway.history_load import HistoryLoad
-from gasward.gateway.picture.records import AdvisoryRecord, AlertRecord, PrognosisRecord
+from gasward.gateway.picture.records import (
+    AdvisoryRecord,
+    AlertRecord,
+    PrognosisRecord,
+    read_output,
+)
 
 CLOSED_KEPT_PER_UNIT = 8
+CLOSED_LATELY = 1000
 CLOSED_IDS_KEPT = 500_000
 FIRINGS_KEPT = 100_000
 BACKDATED_ALERT_S = SECONDS_PER_HOUR
@@ -30,12 +37,14 @@ class Closed(NamedTuple):
 class Register(Generic[Item]):
     """Alerts or advisories, each at its highest revision."""
 
-    def __init__(self) -> None:
+    def __init__(self, kind: type[Item]) -> None:
+        self._kind: type[Item] = kind
         self.active: dict[str, Item] = {}
         self.closed: dict[str, Closed] = {}
         self.changes = 0
         self._closed_order: deque[str] = deque()
-        self._recent: dict[str, dict[str, Item]] = {}
+        # As published, which takes half the room.
+        self._recent: dict[str, dict[str, bytes]] = {}
 
     def take(self, item: Item) -> bool:
         """False for a repeat, or for a revision that a higher one has replaced."""
@@ -54,7 +63,7 @@ class Register(Generic[Item]):
         self._closed_order.append(item.id)
         if len(self._closed_order) > CLOSED_IDS_KEPT:
             self.closed.pop(self._closed_order.popleft(), None)
-        recent[item.id] = item
+        recent[item.id] = item.raw
         if len(recent) > CLOSED_KEPT_PER_UNIT:
             del recent[next(iter(recent))]
         return True
@@ -63,15 +72,22 @@ class Register(Generic[Item]):
         return item_id in self.active or item_id in self.closed
 
     def find(self, item_id: str) -> Item | None:
-        closed = self.closed.get(item_id)
-        return self._recent[closed.unit].get(item_id) if closed else self.active.get(item_id)
+        if closed := self.closed.get(item_id):
+            return read_output(self._kind, self._recent[closed.unit].get(item_id))
+        return self.active.get(item_id)
+
+    def closed_lately(self) -> list[Item]:
+        """Newest first."""
+        ids = dict.fromkeys(islice(reversed(self._closed_order), CLOSED_LATELY))
+        items = filter(None, (self.find(key) for key in ids if key in self.closed))
+        return sorted(items, key=lambda item: item.time, reverse=True)
 
     def active_of(self, unit: str) -> list[Item]:
         return [item for item in self.active.values() if item.unit == unit]
 
     def closed_of(self, unit: str) -> list[Item]:
         """The unit's last few, newest first."""
-        return list(reversed(self._recent.get(unit, {}).values()))
+        return list(filter(None, map(self.find, reversed(self._recent.get(unit, {})))))
 
 
 class Firing(NamedTuple):
@@ -91,8 +107,8 @@ class Latest(NamedTuple):
 class Board:
     def __init__(self, fleet: Fleet) -> None:
         self.fleet = fleet
-        self.alerts: Register[AlertRecord] = Register()
-        self.advisories: Register[AdvisoryRecord] = Register()
+        self.alerts = Register(AlertRecord)
+        self.advisories = Register(AdvisoryRecord)
         self.latest: dict[str, Latest] = {}
         self.firings: deque[Firing] = deque(maxlen=FIRINGS_KEPT)
         self.alert_load = HistoryLoad()
@@ -110,8 +126,8 @@ class Board:
         if not self.alerts.take(alert):
             return
         if is_new:
-            since_s = alert.since.timestamp()
-            self.firings.append(Firing(since_s, alert.unit, alert.rule, alert.signal))
+            unit, rule = sys.intern(alert.unit), sys.intern(alert.rule)
+            self.firings.append(Firing(alert.since.timestamp(), unit, rule, alert.signal))
         if published_s - alert.time_s > BACKDATED_ALERT_S:
             self.alert_load.count_backdated_revision(now_s)
 

@@ -8,6 +8,8 @@ import msgspec
 from gasward.gateway.picture.board import Board
 from gasward.gateway.picture.records import AdvisoryRecord, AlertRecord, Life, Moment
 
+RANKING_KEPT_S = 3.0
+
 
 class UnitRow(msgspec.Struct, gc=False):
     unit: str
@@ -27,6 +29,23 @@ class UnitRow(msgspec.Struct, gc=False):
     due: Moment | None = None
 
 
+class RecentRanking:
+    """Shares one ranking among consoles and keystrokes, until an alert or an advisory changes."""
+
+    def __init__(self, board: Board) -> None:
+        self._board = board
+        self._basis: tuple[float, ...] = ()
+        self._rows: list[UnitRow] = []
+
+    def units(self, now_s: float) -> list[UnitRow]:
+        board = self._board
+        changes = (board.alerts.changes, board.advisories.changes, len(board.latest))
+        basis = (now_s // RANKING_KEPT_S, *changes)
+        if basis != self._basis:
+            self._basis, self._rows = basis, ranked_units(board, now_s)
+        return self._rows
+
+
 def ranked_units(board: Board, now_s: float) -> list[UnitRow]:
     """By alerts, then advised work, then the pessimistic end of the remaining life."""
     alerts: defaultdict[str, list[AlertRecord]] = defaultdict(list)
@@ -43,7 +62,13 @@ def ranked_alerts(board: Board) -> list[AlertRecord]:
     """Critical first; within a severity the unacknowledged, and of those the newest."""
     return sorted(
         board.alerts.active.values(),
-        key=lambda a: (a.severity != "critical", bool(a.acknowledged), -a.since.timestamp(), a.id),
+        key=lambda a: (
+            a.severity != "critical",
+            bool(a.acknowledged),
+            -a.since.timestamp(),
+            a.unit,
+            a.id,
+        ),
     )
 
 

@@ -10,7 +10,7 @@ from aiohttp import web
 
 from gasward.gateway.picture import queues
 from gasward.gateway.picture.board import Board
-from gasward.gateway.picture.ranking import matches, ranked_alerts, ranked_units
+from gasward.gateway.picture.ranking import matches, ranked_alerts
 from gasward.gateway.picture.records import AdvisoryRecord
 from gasward.gateway.web.replies import page_of, reply, search_words, when_ready
 from gasward.gateway.web.spreadsheet import csv_reply
@@ -18,7 +18,7 @@ from gasward.gateway.web.spreadsheet import csv_reply
 T = TypeVar("T")
 _LIFE = "rul_hours.p05 rul_hours.p50 rul_hours.p95"
 _COLUMNS = {
-    "alerts": "id unit station severity rule signal since reason acknowledged.by "
+    "alerts": "id unit station severity status rule signal since time reason acknowledged.by "
     "acknowledged.time shelved.by shelved.until shelved.note",
     "fleet": f"unit kind type station description status time {_LIFE} condition efficiency "
     "critical warning action priority due",
@@ -35,22 +35,21 @@ routes = web.RouteTableDef()
 @routes.get("/api/console/alerts")
 async def alerts(request: web.Request) -> web.Response:
     board, words, now_s = when_ready(request).board, search_words(request), time.time()
-    shelved = request.query.get("view") == "shelved"
-    rows = [
-        alert
-        for alert in ranked_alerts(board)
-        if alert.is_shelved(now_s) == shelved
-        and matches(words, alert.unit, alert.station, alert.rule, alert.severity, alert.reason)
-    ]
+    view = request.query.get("view")
+    if view == "resolved":
+        shown = board.alerts.closed_lately()
+    else:
+        shown = [a for a in ranked_alerts(board) if a.is_shelved(now_s) == (view == "shelved")]
+    rows = [a for a in shown if matches(words, a.unit, a.station, a.rule, a.severity, a.reason)]
     return _listing(request, "alerts", rows, lambda alert: alert.fields())
 
 
 @routes.get("/api/console/fleet")
 async def fleet(request: web.Request) -> web.Response:
-    board, words, kind = when_ready(request).board, search_words(request), request.query.get("view")
+    parts, words, kind = when_ready(request), search_words(request), request.query.get("view")
     found = [
         row
-        for row in ranked_units(board, time.time())
+        for row in parts.ranking.units(time.time())
         if matches(words, row.unit, row.type, row.station, row.description, row.status)
     ]
     rows = [row for row in found if row.kind == kind] if kind else found

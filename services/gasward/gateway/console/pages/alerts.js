@@ -9,26 +9,27 @@ import { link } from "../route.js";
 import { mayAct, state } from "../state.js";
 
 const WORK_SHOWN = 4;
+const WHEN_EMPTY = { shelved: "Nothing is shelved.", resolved: "No alert has resolved yet." };
 
 async function load(query) {
   const [alerts, work] = await Promise.all([get("console/alerts", query), get("console/planner", { q: query.q, view: "priority", limit: WORK_SHOWN })]);
-  return { ...alerts, work, shelved: query.view === "shelved" };
+  return { ...alerts, work, view: query.view };
 }
 
-function View({ data: { items, total, work, shelved }, query }) {
-  const { critical, warning, shelved: onShelf } = state.status;
-  const fresh = shelved ? [] : items.filter((alert) => !alert.acknowledged);
+function View({ data: { items, total, work, view }, query }) {
+  const { critical, warning, shelved } = state.status;
+  const fresh = view ? [] : items.filter((alert) => !alert.acknowledged);
   return html`
     <div class="bar">
       <h1>Alerts</h1>
-      <${Tabs} tabs=${[["", "Active", critical + warning], ["shelved", "Shelved", onShelf]]} />
+      <${Tabs} tabs=${[["", "Active", critical + warning], ["shelved", "Shelved", shelved], ["resolved", "Resolved lately"]]} />
       <${Search} hint="Unit, station or words" />
       ${mayAct() && fresh.length > 1 && html`<button onClick=${() => acknowledgeAll(fresh)}>Acknowledge these ${fresh.length}</button>`}
       <${Export} path="console/alerts" />
     </div>
-    ${items.length ? html`<${AlertList} alerts=${items} />` : html`<${Empty}>${shelved ? "Nothing is shelved." : "No active alerts."}<//>`}
+    ${items.length ? html`<${AlertList} alerts=${items} />` : html`<${Empty}>${WHEN_EMPTY[view] ?? "No active alerts."}<//>`}
     <${Pager} total=${total} />
-    ${!shelved && work.total > 0 && html`
+    ${!view && work.total > 0 && html`
       <div class="bar later"><h2>Most urgent work</h2><a href=${link("planner", { q: query.q, view: "priority" })}>All ${work.total} in the planner</a></div>
       <${AdvisoryList} advisories=${work.items} />`}
   `;

@@ -13,13 +13,13 @@ function cells(row) {
   const life = row.status === "failed" ? null : row.rul_hours;
   const alerts = ["critical", "warning"].filter((severity) => row[severity]);
   return [
-    html`<${UnitName} unit=${row.unit} /> ${row.description && html`<small>${row.description}</small>`}`,
+    html`<${UnitName} unit=${row.unit} /> ${row.description && html`<small title=${row.description}>${row.description}</small>`}`,
     html`${row.type ?? row.kind} ${row.station && html`<small>at ${row.station}</small>`}`,
     isPlace ? null : html`<${Status} status=${row.status} />`,
     alerts.map((severity) => html`<${Flag} severity=${severity}>${row[severity]} ${severity}<//>`),
     row.action && html`${sentence(row.action)} <small><${Due} time=${row.due} /></small>`,
     row.efficiency === null ? row.condition : `${percent(row.efficiency)} efficient`,
-    life && html`${row.kind === "section" && html`<small>to cleaning </small>`}${hours(life.p50)}`,
+    life && html`${hours(life.p50)}${row.kind === "section" && html`<small>to cleaning</small>`}`,
     life && lifeRange(life),
     row.time && html`<span class="quiet"><${When} time=${row.time} /></span>`,
   ];
@@ -35,7 +35,7 @@ function View({ data: { items, total, counts } }) {
       <${Search} hint="Unit, type, station or status" />
       <${Export} path="console/fleet" />
     </div>
-    ${items.length ? html`<${Table} columns=${COLUMNS} rows=${items} cells=${cells} rowKey=${(row) => row.unit} />` : html`<${Empty}>No unit has been heard yet.<//>`}
+    ${items.length ? html`<${Table} look="ranking" columns=${COLUMNS} rows=${items} cells=${cells} rowKey=${(row) => row.unit} />` : html`<${Empty}>No unit has been heard yet.<//>`}
     <${Pager} total=${total} />
   `;
 }

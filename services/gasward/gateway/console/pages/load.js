@@ -1,6 +1,7 @@
 import { get } from "../api.js";
-import { figure, percent, sentence } from "../format.js";
+import { figure, percent } from "../format.js";
 import { html } from "../html.js";
+import { alertTitle } from "../parts/alert.js";
 import { Chart } from "../parts/chart.js";
 import { Table, Tabs } from "../parts/listing.js";
 import { Facts, Flag, UnitName } from "../parts/marks.js";
@@ -26,7 +27,7 @@ function View({ data }) {
   const limits = [{ value: 1, label: "manageable 1" }, { value: floodAbove, label: `flood ${floodAbove}`, severity: "warning" }];
   const cells = ({ unit, rule, signal, count }) => [
     html`<${UnitName} unit=${unit} />`,
-    `${sentence(rule)}${signal ? `: ${signal}` : ""}`,
+    alertTitle({ rule, signal }),
     figure(count),
     percent(count / total, 0),
   ];

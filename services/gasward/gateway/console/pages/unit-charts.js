@@ -43,7 +43,7 @@ function Life({ estimates: { p05, p50, p95 }, prognosis, ...common }) {
   // An early estimate can reach so high that the rest would be a flat line.
   const usualTop = p95.mean.toSorted((a, b) => a - b)[Math.floor(0.75 * p95.mean.length)];
   const upTo = 1.5 * Math.max(usualTop, p50.mean.at(-1)) || null;
-  return html`<${Chart} title="Remaining life in hours, median and 90 % range" latest=${latest} unit="h" from=${0} upTo=${upTo} height=${210}
+  return html`<${Chart} title="Remaining life, median and 90 % range" latest=${latest} unit="h" from=${0} upTo=${upTo} height=${210}
     ...${lines} ...${common} />`;
 }
 

@@ -1,23 +1,24 @@
 // What happened to a unit, newest first: its events, and the alerts and advisories that have closed.
 import { notify, send } from "../actions.js";
-import { moment, seconds, sentence } from "../format.js";
+import { hours, moment, seconds, sentence } from "../format.js";
 import { html } from "../html.js";
 import { Field, ask } from "../parts/dialog.js";
 import { Evidence, plainly } from "../parts/evidence.js";
 import { Table } from "../parts/listing.js";
+import { linkWith } from "../route.js";
 import { mayAct } from "../state.js";
 
 const COLUMNS = [["When", "tight"], ["What", "tight"], ["Details"], ["", "number"]];
-const ROWS_SHOWN = 40;
+const ROWS_SHOWN = 12;
 // The engine remembers how to undo only a unit's last few events.
 const UNDO_OFFERED = 3;
 const HANDLING = ["acknowledgement", "shelving", "response", "retraction"];
 
-export function UnitPast({ data }) {
+export function UnitPast({ data, query }) {
   const { events } = data.history;
   const undoable = events.filter(({ kind }) => !HANDLING.includes(kind)).slice(0, UNDO_OFFERED);
   const rows = [
-    ...events.map((event) => eventRow(event, mayAct() && undoable.includes(event))),
+    ...events.map((event) => eventRow(event, data.settings?.states ?? [], mayAct() && undoable.includes(event))),
     ...data.past_advisories.map((advisory) => ({
       ...advisory,
       what: `Advised ${advisory.action}`,
@@ -25,17 +26,21 @@ export function UnitPast({ data }) {
     })),
     ...data.past_alerts.map((alert) => ({ ...alert, what: `${sentence(alert.rule)} alert`, details: html`${alert.reason} <small>It began on ${moment(alert.since)}.</small>` })),
   ];
-  const latest = rows.toSorted((a, b) => seconds(b.time) - seconds(a.time)).slice(0, ROWS_SHOWN);
+  const latest = rows.toSorted((a, b) => seconds(b.time) - seconds(a.time)).slice(0, query.events ? undefined : ROWS_SHOWN);
   return rows.length > 0 && html`
-    <div class="bar later"><h2>Latest events</h2></div>
+    <div class="bar later">
+      <h2>Latest events</h2>
+      ${latest.length < rows.length && html`<a href=${linkWith({ events: "all" })}>Show all ${rows.length}</a>`}
+    </div>
     <${Table} columns=${COLUMNS} rows=${latest} rowKey=${({ id }) => id} cells=${({ time, what, details, undo }) => [moment(time), what, details, undo]} />`;
 }
 
-function eventRow(event, isUndoable) {
-  const { kind, work, unit, time, id, alert, advisory, retracts, ...rest } = event;
+function eventRow(event, states, isUndoable) {
+  const { kind, work, unit, time, id, alert, advisory, retracts, running_hours: meter, ...rest } = event;
+  if (rest.state in states) rest.state = states[rest.state].name;
   const what = sentence(work ?? kind);
   const undo = isUndoable && html`<button class="plain" onClick=${() => takeBack(event, what)}>Take back</button>`;
-  return { id, time, what, details: plainly(rest), undo };
+  return { id, time, what, details: html`${plainly(rest)} ${meter != null && html`<small>at ${hours(meter)}</small>`}`, undo };
 }
 
 function takeBack(event, what) {

@@ -65,7 +65,7 @@ function View({ data, query }) {
       ${advisories.length > 0 && html`<${AdvisoryList} advisories=${advisories} onUnitPage />`}
     </div>
     <${UnitCharts} data=${data} query=${query} />
-    <${UnitPast} data=${data} />
+    <${UnitPast} data=${data} query=${query} />
   `;
 }
 

@@ -66,7 +66,7 @@ export class Chart extends Component {
     const all = [low, high, this.props.from, ...(this.props.limits ?? []).map(({ value }) => value)].filter((value) => value != null);
     const [least, most] = all.length ? [Math.min(...all), Math.max(...all)] : [0, 1];
     const margin = (most - least || Math.abs(most) || 1) * 0.08;
-    return [this.props.from ?? least - margin, Math.min(most + margin, this.props.upTo ?? Infinity)];
+    return [this.props.from ?? least - margin, Math.min(most + 2 * margin, this.props.upTo ?? Infinity)];
   }
 
   annotate = (plot) => {
@@ -80,6 +80,14 @@ export class Chart extends Component {
       ctx.lineTo(...to);
       ctx.stroke();
     };
+    const write = (text, x, y) => {
+      ctx.save();
+      ctx.setLineDash([]);
+      Object.assign(ctx, { strokeStyle: colour("panel"), lineWidth: 4 * px, lineJoin: "round" });
+      ctx.strokeText(text, x, y);
+      ctx.restore();
+      ctx.fillText(text, x, y);
+    };
     ctx.save();
     Object.assign(ctx, { font: FONT.replace("11", 11 * px), lineWidth: px, textBaseline: "bottom", textAlign: "left" });
     let last = { y: -Infinity, end: 0 };
@@ -87,7 +95,7 @@ export class Chart extends Component {
       const y = Math.round(plot.valToPos(value, "y", true));
       rule([bbox.left, y], [bbox.left + bbox.width, y], severity ? `${severity}-text` : "quiet", [6, 4]);
       const x = y - last.y < 12 * px ? last.end + 10 * px : bbox.left + 4 * px;
-      ctx.fillText(label, x, y - px);
+      write(label, x, y - px);
       last = { y, end: x + ctx.measureText(label).width };
     }
     let taken = -Infinity;

@@ -25,20 +25,17 @@ const KEYS = [
 export function Frame({ page }) {
   if (state.needsToken) return html`<${SignIn} />`;
   const { data, failure, lost, status } = state;
+  const pageLink = ({ name, title }, index) => html`
+    <a href=${link(name)} data-key=${index + 1} aria-current=${name === page.name ? "page" : null}>${title}<${Counts} page=${name} /></a>`;
   return html`
-    <header class="top">
-      <a class="brand" href=${link("alerts")}>gasward</a>
-      <nav aria-label="Pages">
-        ${PAGES.filter((each) => !each.unlisted).map(
-          ({ name, title }, index) => html`
-            <a href=${link(name)} data-key=${index + 1} aria-current=${name === page.name ? "page" : null}>
-              ${title}<${Counts} page=${name} />
-            </a>`,
-        )}
-      </nav>
-      <${Tools} />
+    <header>
+      <div class="top">
+        <a class="brand" href=${link("alerts")}>gasward</a>
+        <nav aria-label="Pages">${PAGES.filter((each) => !each.unlisted).map(pageLink)}</nav>
+        <${Tools} />
+      </div>
+      <div role="alert"><${Banner} /></div>
     </header>
-    <div role="alert" class="banners"><${Banner} /></div>
     <main key=${page.name} data-page=${page.name} class=${lost || status?.broker_up === false ? "frozen" : ""}>
       ${failure && !lost && html`<p class="trouble">${failure}</p>`}
       ${data ? html`<${page.View} data=${data} query=${state.route.query} />` : !failure && html`<p class="empty">Loading…</p>`}
@@ -63,7 +60,7 @@ function Tools() {
   const { lost, session, status } = state;
   const isLive = !lost && status?.broker_up && status.caught_up && !status.stale;
   return html`<div class="tools">
-    ${status && html`<span id="link-state" class=${isLive ? "quiet" : "trouble"}>${isLive ? "Live" : "Not live"}</span>`}
+    ${status && html`<span class=${isLive ? "quiet" : "trouble"}>${isLive ? "Live" : "Not live"}</span>`}
     <button class="plain figures" title="Switch between local time and UTC" onClick=${() => prefer("zone", usesUtc() ? "local" : "utc")}>
       ${clock(now())} ${zone()}
     </button>

@@ -62,9 +62,9 @@ export function Empty({ children }) {
 }
 
 // `columns` holds [heading, class]. On a narrow screen each cell shows its own heading.
-export function Table({ columns, rows, cells, rowKey }) {
+export function Table({ columns, rows, cells, rowKey, look = "" }) {
   const cell = (content, index) => html`<td class=${columns[index][1]} data-heading=${columns[index][0]}>${content}</td>`;
-  return html`<table class="panel">
+  return html`<table class="panel ${look}">
     <thead><tr>${columns.map(([heading, style]) => html`<th scope="col" class=${style}>${heading}</th>`)}</tr></thead>
     <tbody>
       ${rows.map((row, index) => html`<tr key=${rowKey?.(row) ?? index} data-row tabindex="-1">${cells(row).map(cell)}</tr>`)}

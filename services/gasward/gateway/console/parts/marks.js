@@ -25,7 +25,7 @@ export function Status({ status }) {
 
 export const Priority = ({ value }) => html`<span class="priority p${value}">P${value} ${PRIORITIES[value]}</span>`;
 
-export const UnitName = ({ unit }) => html`<a class="unit" href=${unitLink(unit)} data-key="Enter">${unit}</a>`;
+export const UnitName = ({ unit, hours }) => html`<a class="unit" href=${unitLink(unit, hours)} data-key="Enter">${unit}</a>`;
 
 export const When = ({ time, from }) => (time ? html`<time datetime=${time} title=${moment(time)}>${relative(time, from)}</time>` : NOTHING);
 
