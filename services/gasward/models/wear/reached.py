@@ -31,7 +31,8 @@ def age_at_limit(ages_hours: Floats, wear: Floats) -> float | None:
 def credible(wear: Floats) -> NDArray[np.bool_]:
     """False for a reading that leaps far from both its neighbours."""
     leaps = np.abs(np.diff(wear)) >= INCREDIBLE_JUMP
-    return ~(np.append(True, leaps) & np.append(leaps, len(wear) > 1))
+    alone: NDArray[np.bool_] = np.append(True, leaps) & np.append(leaps, len(wear) > 1)
+    return ~alone
 
 
 def smoothed(wear: Floats) -> Floats:
