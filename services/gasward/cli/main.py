@@ -1,10 +1,16 @@
 """The `gasward` command."""
 
+import os
 from importlib import import_module
 
 import click
 
 from gasward import __version__
+
+# Our matrices are small. Threads only slow them, badly so on a busy machine, and a different
+# number of threads could round differently. This must come before numpy is imported.
+for _library in ("OPENBLAS", "OMP", "MKL"):
+    os.environ.setdefault(f"{_library}_NUM_THREADS", "1")
 
 # Each lives in the module of its name, which is imported only when needed.
 COMMANDS = {
