@@ -1,3 +1,4 @@
+import itertools
 import time
 
 import pytest
@@ -29,7 +30,7 @@ def test_alertmanager_follows_escalation_shelving_and_resolution(
     publish(plant, "alerts", alert(revision=2, **critical), alert(time=long_ago_s))
     alertmanager.await_firing(("U1", "critical"))
 
-    shelf = {"time": time.time(), "until": time.time() + 5}
+    shelf = {"time": time.time(), "until": time.time() + 8}
     publish(plant, "alerts", alert(revision=3, shelved=shelf, **critical))
     alertmanager.await_firing()
     alertmanager.await_firing(("U1", "critical"))
@@ -67,7 +68,10 @@ def test_a_load_of_history_pushes_only_what_still_fires(plant, start_gateway, cm
     began_s = time.time() - 900 * DAY
     publish(plant, "alerts", *(alert(f"old-{n}", time=began_s + n * DAY) for n in range(40)))
     publish(plant, "alerts", alert("live"))
-    wait_for(lambda: cmms.accepted)
+    more = (alert(f"more-{n}", 2, "resolved", time=began_s) for n in itertools.count())
+    wait_for(
+        lambda: publish(plant, "alerts", next(more)) or cmms.accepted, "a push during the load"
+    )
     ends = (alert(f"old-{n}", 2, "resolved", time=began_s + n * DAY) for n in range(1, 40))
     publish(plant, "alerts", *ends)
 

@@ -58,10 +58,11 @@ def document() -> Json:
 
 
 def _schemas() -> Json:
+    asked: list[type[BaseModel]] = [*EVENT_KINDS.values(), bodies.ParkedChoice]
     _, shared = models_json_schema(
         [
             *((model, "serialization") for model in _ANSWERS),
-            *((model, "validation") for model in (*EVENT_KINDS.values(), bodies.ParkedChoice)),
+            *((model, "validation") for model in asked),
         ],
         ref_template=_SCHEMAS + "{model}",
     )

@@ -53,7 +53,8 @@ async def status(request: web.Request) -> web.Response:
     shown = [alert for alert in board.alerts.active.values() if not alert.is_shelved(now_s)]
     critical = sum(alert.severity == "critical" for alert in shown)
     waiting = [alert.severity for alert in shown if alert.acknowledged is None]
-    outlets = [outlet.failure for outlet in (*parts.webhooks, *parts.alertmanagers)]
+    failures = [hook.failure for hook in parts.webhooks]
+    failures += [feed.failure for feed in parts.alertmanagers]
     return reply(
         {
             "now": now_s,
@@ -70,7 +71,7 @@ async def status(request: web.Request) -> web.Response:
             "shelved": len(board.alerts.active) - len(shown),
             "advisories": len(board.advisories.active),
             "parked": sum(len(webhook.outbox.parked) for webhook in parts.webhooks),
-            "failing": sum(failure is not None for failure in outlets),
+            "failing": sum(failure is not None for failure in failures),
         }
     )
 

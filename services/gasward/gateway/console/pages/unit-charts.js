@@ -27,7 +27,7 @@ export function UnitCharts({ data: { history, settings, prognosis, alerts }, que
     <div class="bar later"><h2>History</h2><${Tabs} name="hours" tabs=${SPANS} chosen=${query.hours ?? ""} /><span class="quiet">${remark}</span></div>
     <div class="stack">
       ${isSection && estimates.efficiency && html`<${Efficiency} points=${estimates.efficiency} prognosis=${prognosis} ...${shown(estimates)} />`}
-      ${!isSection && estimates.p50 && html`<${Life} estimates=${estimates} prognosis=${prognosis} ...${shown(estimates)} />`}
+      ${!isSection && estimates.p50 && html`<${Life} horizon=${settings?.horizon_hours} estimates=${estimates} prognosis=${prognosis} ...${shown(estimates)} />`}
       <div class="cards">
         ${names
           .toSorted((a, b) => interest(b) - interest(a))
@@ -37,14 +37,16 @@ export function UnitCharts({ data: { history, settings, prognosis, alerts }, que
   `;
 }
 
-function Life({ estimates: { p05, p50, p95 }, prognosis, ...common }) {
+function Life({ estimates: { p05, p50, p95 }, prognosis, horizon, ...common }) {
   const lines = withGaps({ time: p50.time, values: p50.mean, low: p05.mean, high: p95.mean });
   const latest = html`<${LifeLeft} life=${prognosis?.rul_hours} />`;
+  const reachesHorizon = horizon && p95.high.some((hours) => hours >= horizon);
+  const limits = reachesHorizon ? [{ value: horizon, label: `the forecast looks no further than ${figure(horizon)} h` }] : [];
   // An early estimate can reach so high that the rest would be a flat line.
   const usualTop = p95.mean.toSorted((a, b) => a - b)[Math.floor(0.75 * p95.mean.length)];
   const upTo = 1.5 * Math.max(usualTop, p50.mean.at(-1)) || null;
   return html`<${Chart} title="Remaining life, median and 90 % range" latest=${latest} unit="h" from=${0} upTo=${upTo} height=${210}
-    ...${lines} ...${common} />`;
+    limits=${limits} ...${lines} ...${common} />`;
 }
 
 function Efficiency({ points, prognosis, range, marks, source }) {
