@@ -29,7 +29,8 @@ def wheel(directory):
 def git_url(directory):
     if not (ROOT / ".git").exists():
         pytest.skip("this is no git checkout")
-    return f"git+{ROOT.as_uri()}"
+    # The pip that comes with Python 3.11 refuses `name @ URL` for a git URL without a host.
+    return "git+" + ROOT.as_uri().replace("file://", "file://localhost")
 
 
 @pytest.mark.long
