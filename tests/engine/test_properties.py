@@ -10,7 +10,10 @@ import pytest
 from gasward.contracts.fleet import Fleet
 from gasward.contracts.outputs import Advisory, Alert, Rejected
 from gasward.engine.fold import Engine
+from gasward.intake.fleet_file import read_fleet
 from gasward.intake.messages import MessageDecoder
+from gasward.intake.model_files import read_models
+from tests.support.demo import exported_demo, whole_rehearsal
 from tests.support.story import FLEET, story
 
 SEEDS = [*range(4), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(4, 60))]
@@ -81,3 +84,21 @@ def test_state_stays_under_20_kb_and_stops_growing():
     third = len(sizes) // 3
     assert max(sizes) <= 20_000
     assert max(sizes[2 * third :]) <= 1.1 * max(sizes[third : 2 * third])
+
+
+def test_the_same_holds_with_learned_models_pigs_leaks_stations_and_stock(tmp_path_factory):
+    base, chance = tmp_path_factory.getbasetemp(), random.Random(1)
+    fleet, models = read_fleet(exported_demo(base) / "fleet.yaml"), exported_demo(base) / "models"
+    values = [json.dumps(event).encode() for event in whole_rehearsal(base).events]
+    entries, _ = MessageDecoder(fleet).decode(values, time.time())
+    expected = list(Engine(fleet, read_models(models)).run(entries))
+    engine, outputs = Engine(fleet, read_models(models)), []
+    for index, entry in enumerate(entries):
+        outputs += engine.run([entry])
+        if chance.random() < 0.003:
+            outputs += engine.run(entries[max(0, index - 500) : index])
+        if chance.random() < 0.2:
+            engine.load(engine.save(chance.choice([entry.unit, *engine.units])))
+            engine.load(engine.save(entry.unit))
+    assert as_json(outputs) == as_json(expected)
+    assert max(len(engine.save(name)) for name in engine.units) <= 20_000

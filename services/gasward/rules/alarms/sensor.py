@@ -125,7 +125,7 @@ class SensorRule(Rule[Sensors]):
             if value != last.get(name):
                 if name in equal:
                     ended = equal.pop(name)
-                    usual = max(ended.readings, 0.9 * memory.habits.get(name, (0.0, 0))[0])
+                    usual = max(float(ended.readings), 0.9 * memory.habits.get(name, (0.0, 0))[0])
                     memory.habits[name] = (usual, memory.readings)
                     news |= ended.firing
             elif name in equal:
