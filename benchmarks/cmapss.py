@@ -121,6 +121,8 @@ def strategy(studies: list[Study]) -> Table:
     for study in studies:
         figures = json.loads(study.run("backtest", study.train, "--json")[0])
         for name, result in figures["types"]["engine"]["strategies"].items():
+            if result is None:
+                continue
             above = f"{100 * result['above_perfect']:.1f} %"
             rows.append([study.name, name, above, f"{result['failures']:g}"])
     return Table(["Set", "Strategy", "Cost above perfect foresight", "Failures"], rows)

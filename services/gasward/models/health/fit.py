@@ -96,7 +96,9 @@ def learn(
     typical_hours = float(np.median([life.end_hours for life in usable if life.failed]))
     whole = Training(bin_lives(usable, typical_hours))
     choice = _choose(whole, usable, horizon_hours, on_step)
-    grid = life_grid(whole.law, whole.lives.end_hours, CELLS)
+    # The largest models take the coarser grid, which keeps a prognosis within its time.
+    cells = CELLS if choice.modes * choice.directions < 10 else SEARCH_CELLS
+    grid = life_grid(whole.law, whole.lives.end_hours, cells)
     folds = Folds(whole.lives, [life.unit for life in usable], FOLDS)
     models = folds.train(choice, grid)
     trials = choose_trials(whole.lives, TRIALS, horizon_hours)

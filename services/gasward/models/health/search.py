@@ -118,5 +118,6 @@ def _narrowed(whole: Training, choice: Choice, family: Family, grid: LifeGrid) -
     log_shape = np.array([-float(widest.is_rate), 1.0])
     centre = log_shape @ mode.mean[:2]
     reach = np.clip(3.5 * np.sqrt(log_shape @ mode.covariance[:2, :2] @ log_shape), 0.5, 2.5)
-    count = 20 if sum(choice.used) > 2 else 32
+    # A unit's sums grow with the shapes times the square of the directions.
+    count = 20 if len(choice.used) > 3 else 32
     return Curve(family, np.exp(np.linspace(centre - reach, centre + reach, count)))
