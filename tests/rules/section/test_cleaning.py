@@ -33,6 +33,7 @@ def test_fouling_gives_one_advisory_then_an_alert_a_week_after_each_floor(step_h
     assert hour_of(opened) / 24 == pytest.approx(2.539 * 30.4375 + 8, abs=2.5)
     assert (urgent.id, urgent.revision, urgent.priority) == (opened.id, 2, 2)
     assert said.alert.rule == "efficiency"
+    assert "is 0.79" in said.alert.reason
     assert hour_of(said.alert) / 24 == pytest.approx(7.327 * 30.4375 + 8, abs=2.5)
 
 

@@ -45,9 +45,10 @@ def _triggers(
     history: History, fouling: Fouling, settings: UnitSettings
 ) -> Iterator[tuple[str, float, str]]:
     cleaning, result = settings.cleaning, history.result
+    efficiency = figures.rounded_down(fouling.smoothed)
     if fouling.floor.since is not None:
         floor = cleaning.advise_below
-        why = f"its efficiency is {fouling.smoothed:.3f}, and the floor is {floor:.2f}"
+        why = f"its efficiency is {efficiency}, and the floor is {floor:.2f}"
         yield "cleaning-floor", fouling.floor.since * MONTH_SECONDS, why
     if fouling.economic.since is not None and cleaning.cost and cleaning.margin_per_month:
         start = "the readings began" if history.cleaned_s == NEVER else "the last cleaning"
@@ -55,7 +56,7 @@ def _triggers(
             "cleaning-economic",
             fouling.economic.since * MONTH_SECONDS,
             f"{fouling.latest - fouling.began:.1f} months after {start} its efficiency is "
-            f"{fouling.smoothed:.3f}, and waiting now loses more than it saves of a cleaning's "
+            f"{efficiency}, and waiting now loses more than it saves of a cleaning's "
             f"cost of {cleaning.cost:,.0f}",
         )
     # After two poor results the loss is not one that a pig removes.

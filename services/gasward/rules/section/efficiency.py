@@ -163,11 +163,12 @@ class EfficiencyRule(Rule[History]):
     def alarms(self, unit: Unit, memory: History) -> Iterable[Alarm]:
         fouling, floor = memory.fouling, self._triggers.alert_below
         if fouling is not None and fouling.low.since is not None:
+            efficiency = figures.rounded_down(fouling.smoothed)
             yield Alarm(
                 "efficiency",
                 "efficiency",
                 "warning",
-                f"The hydraulic efficiency of {unit.name} is {fouling.smoothed:.3f}, below "
+                f"The hydraulic efficiency of {unit.name} is {efficiency}, below "
                 f"{floor:.2f}: it carries {1 - fouling.smoothed:.0%} less than a clean line.",
                 signal="efficiency",
                 evidence={"efficiency": round(fouling.smoothed, 4), "alert_below": floor},

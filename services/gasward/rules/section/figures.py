@@ -22,6 +22,11 @@ SKIPPED_FOR = {
 }
 
 
+def rounded_down(efficiency: float) -> str:
+    """So that a value just under a floor does not read as equal to it."""
+    return f"{math.floor(efficiency * 1000 + 1e-9) / 1000:.3f}"
+
+
 def details(unit: Unit, history: History, settings: UnitSettings, stale: bool) -> Evidence:
     figures = trend(unit, history, settings)
     figures["stale"] = stale
