@@ -201,6 +201,7 @@ def test_a_section_shows_its_efficiency_a_pig_and_a_leak(gateway, shared_plant, 
     assert (stretch["x"] - pipe["x"]) / pipe["width"] == pytest.approx(0.25, abs=0.01)
 
 
+@pytest.mark.long
 def test_ten_thousand_units_are_ranked_searched_and_fit_a_phone(plant, start_gateway, visit, cmms):
     cmms.start().answer = lambda body: 400
     start_gateway().stop()
