@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 _ROUND_NUMBERS = (1.0, 1.2, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0)
 _SHORTEST_SHARE_OF_LIFE = 1e-3
+_WEEK_HOURS = 168.0
+_FEWEST_CHECKS_IN_A_LIFE = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +33,12 @@ def round_hours_between(shortest: float, longest: float) -> list[float]:
     decades = range(math.floor(math.log10(shortest)), math.floor(math.log10(longest)) + 1)
     candidates = (round(n * 10.0**decade, 1 - decade) for decade in decades for n in _ROUND_NUMBERS)
     return [hours for hours in candidates if shortest <= hours <= longest]
+
+
+def default_check_hours(life_hours: float) -> float:
+    """A week, unless lives are so short that a new unit might not last one."""
+    longest = life_hours / _FEWEST_CHECKS_IN_A_LIFE
+    return _WEEK_HOURS if longest >= _WEEK_HOURS else round_hours_between(longest / 2, longest)[-1]
 
 
 def search_check_interval(

@@ -163,3 +163,37 @@ def test_an_open_advisory_outlives_the_loss_of_its_forecast():
     assert turbine.read(8000).advisory
     turbine.restart(engine_for(**without_states()))
     assert not turbine.read(8500).advisories
+
+
+def test_readings_rarer_than_checks_are_advised_at_the_last_one_before_the_limit():
+    turbine = Timeline.of(**without_states(wear=WEAR))
+    for hour in range(0, 3000, 400):
+        turbine.read(hour, efficiency=efficiency_at(hour - 200))
+    advisory = turbine.said.advisory
+    assert (advisory.running_hours, advisory.evidence["within_hours"]) == (2800, 400)
+    assert time_at(2800) < advisory.due < time_at(3200)
+
+
+def test_one_outage_does_not_make_e_look_further_ahead():
+    turbine = Timeline.of(**without_states(wear=WEAR))
+    for hour in (*range(0, 1000, 50), 2200):
+        turbine.read(hour, efficiency=efficiency_at(hour))
+    assert not turbine.said.advisories
+
+
+@pytest.mark.parametrize(
+    ("known", "earliest"), [({"life": {"shape": 6, "scale_hours": 220}}, 80), ({"wear": WEAR}, 160)]
+)
+def test_without_check_hours_a_short_life_is_not_overhauled_young(known, earliest):
+    unit = Timeline.of(costs=COSTS, strategy="E", **known)
+    for hour in range(200):
+        unit.read(hour, efficiency=efficiency_at(15 * hour))
+    assert unit.said.advisory.running_hours > earliest
+
+
+def test_a_few_bad_readings_of_a_noisy_young_unit_order_nothing():
+    for seed in range(30):
+        turbine, noise = Timeline.of(**without_states(wear=WEAR)), random.Random(seed)
+        for hour in range(0, 900, 10):
+            turbine.read(hour, efficiency=efficiency_at(0.6 * hour) + noise.gauss(0, 0.011))
+        assert not turbine.said.advisories, seed

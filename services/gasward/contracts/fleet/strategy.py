@@ -22,7 +22,9 @@ class Strategy(Settings):
 
     name: StrategyName = Field(description="`best` follows the recommendation of `gasward plan`.")
     check_hours: Positive | None = Field(
-        None, description="Running hours between checks; by default the cheapest, else 168."
+        None,
+        description="Running hours between checks; by default the cheapest, else 168 or a tenth "
+        "of the mean life, whichever is less.",
     )
     interval_hours: Positive | None = Field(
         None, description="A prescribed period or age of overhaul, in place of the cheapest."

@@ -11,6 +11,7 @@ import msgspec
 from gasward.contracts.events import Inspection
 from gasward.models.boundary import Boundary
 from gasward.models.chain import Chain
+from gasward.models.check_interval import default_check_hours
 from gasward.models.remaining import RemainingLife
 from gasward.models.state_life import StateLife, life_table
 from gasward.rules.base import Rule
@@ -28,6 +29,8 @@ _CLEAR_REACH, _CLEAR_SHARE = 2.0, 0.5
 _CONFIRMING_BLOCKS = 3
 # A new model needs some blocks before it forecasts. No forecast for longer means no wear in sight.
 _SETTLING_BLOCKS = 48
+# A unit's own trend is believed once it is this sure of a failure that is not far off.
+_SURE_OF_TREND = 0.9
 
 _boundary_of = lru_cache(maxsize=4096)(boundary_of)
 _risks_within = lru_cache(maxsize=4096)(Chain.risks_within)
@@ -41,6 +44,15 @@ class Approach(msgspec.Struct):
     near_hours: float = NEVER
     blocks_since_clear: int = _CONFIRMING_BLOCKS
     blocks_without_forecast: int = 0
+    block_ages_hours: list[float] = []
+
+    @property
+    def reading_gap_hours(self) -> float:
+        """The shorter of the last two gaps, so that one outage does not pass for a habit."""
+        if len(self.block_ages_hours) < 3:
+            return 0.0
+        first, second, third = self.block_ages_hours
+        return min(second - first, third - second)
 
 
 class BoundaryRule(Rule[Approach]):
@@ -52,6 +64,8 @@ class BoundaryRule(Rule[Approach]):
         self._variant = inputs.strategy.variant
         self._check_hours, self._lead_hours = inputs.check_hours, inputs.strategy.lead_hours
         self._ahead_hours = self._check_hours + self._lead_hours
+        self._check_is_guessed = inputs.check_is_guessed
+        self._block_hours = setup.settings.block_hours
         self._chain = inputs.checks.chain if inputs.checks else None
         self._state_risks = _risks_within(self._chain, self._ahead_hours) if self._chain else ()
         self._has_basis = any((self._chain, inputs.life, setup.settings.wear, setup.model))
@@ -81,6 +95,9 @@ class BoundaryRule(Rule[Approach]):
     def on_block(self, unit: Unit, memory: Approach, block: Block) -> None:
         memory.blocks_since_clear += 1
         memory.blocks_without_forecast += 1
+        ages_hours = memory.block_ages_hours
+        if not ages_hours or block.age_hours != ages_hours[-1]:
+            memory.block_ages_hours = [*ages_hours[-2:], block.age_hours]
 
     def on_event(self, unit: Unit, memory: Approach, happening: Happening) -> None:
         if happening.renews:
@@ -92,7 +109,11 @@ class BoundaryRule(Rule[Approach]):
         life = assessment.life
         if life is not None:
             memory.blocks_without_forecast = 0
-        if life is None or self._rests_on_states(assessment) or self._is_clear(unit, life):
+        if (
+            life is None
+            or self._rests_on_states(assessment)
+            or self._is_clear(unit, life, self._boundary_for(unit, memory, assessment, life))
+        ):
             memory.clear_hours, memory.blocks_since_clear = unit.hours, 0
         else:
             memory.near_hours = unit.hours
@@ -119,13 +140,26 @@ class BoundaryRule(Rule[Approach]):
     def _rests_on_states(self, assessment: Assessment) -> bool:
         return self._chain is not None and assessment.basis <= Basis.STATE
 
-    def _is_clear(self, unit: Unit, life: RemainingLife) -> bool:
-        boundary = self._boundary_for(unit, life)
-        tolerable = min(1.0, boundary.tolerable_risk(unit.age_hours, self._ahead_hours))
-        return life.risk_within(_CLEAR_REACH * self._ahead_hours) < _CLEAR_SHARE * tolerable
+    def _is_clear(self, unit: Unit, life: RemainingLife, boundary: Boundary) -> bool:
+        ahead_hours = boundary.check_hours + self._lead_hours
+        tolerable = min(1.0, boundary.tolerable_risk(unit.age_hours, ahead_hours))
+        return life.risk_within(_CLEAR_REACH * ahead_hours) < _CLEAR_SHARE * tolerable
 
-    def _boundary_for(self, unit: Unit, life: RemainingLife) -> Boundary:
-        boundary = self._boundary
+    def _own_check_hours(self, unit: Unit, life: RemainingLife) -> float:
+        if not self._check_is_guessed:
+            return self._check_hours
+        life_hours = unit.age_hours + life.quantile_hours(0.5)
+        return default_check_hours(max(life_hours, self._block_hours))
+
+    def _boundary_for(
+        self, unit: Unit, memory: Approach, assessment: Assessment, life: RemainingLife
+    ) -> Boundary:
+        boundary, check_hours = self._boundary, self._own_check_hours(unit, life)
+        if assessment.basis > Basis.STATE:
+            # Where readings are rarer than checks, the next reading is the next chance to advise.
+            check_hours = max(check_hours, memory.reading_gap_hours)
+        if check_hours != boundary.check_hours:
+            boundary = replace(boundary, check_hours=check_hours)
         if self._variant == "standard" or boundary.long_run_cost_per_hour is not None:
             return boundary
         # With no history and no life law, the unit's own expected life stands for the mean life.
@@ -143,7 +177,8 @@ class BoundaryRule(Rule[Approach]):
         ):
             return None
         life = StateLife(life_table(self._chain, state))
-        need = self._need(unit, self._boundary, life, risk, age_hours, f"in state {state} ")
+        wait_hours = self._boundary.hours_to_crossing(life, age_hours, self._lead_hours)
+        need = self._need(unit, self._boundary, wait_hours, risk, age_hours, f"in state {state} ")
         need.level = need.evidence["state"] = state
         return need
 
@@ -156,15 +191,20 @@ class BoundaryRule(Rule[Approach]):
             # These rest on no reading that could be a spike.
             or assessment.method in ("age", "state")
         )
-        # A unit's own trend, carried further than it has run, has a tail that is only noise.
-        far_fetched = assessment.basis is Basis.TREND and life.risk_within(unit.age_hours) < 0.5
-        if far_fetched or not confirmed:
-            return None
-        boundary, risk = self._boundary_for(unit, life), life.risk_within(self._ahead_hours)
+        boundary = self._boundary_for(unit, memory, assessment, life)
+        ahead_hours = boundary.check_hours + self._lead_hours
+        risk = life.risk_within(ahead_hours)
         # Dear overhauls put a young unit's boundary above 1, which even certain failure must pass.
-        if risk <= min(boundary.tolerable_risk(unit.age_hours, self._ahead_hours), 1 - 1e-9):
+        if risk <= min(boundary.tolerable_risk(unit.age_hours, ahead_hours), 1 - 1e-9):
             return None
-        need = self._need(unit, boundary, life, risk, unit.age_hours, "")
+        if not confirmed or (
+            assessment.basis is Basis.TREND and _is_far_fetched(life, unit.age_hours, ahead_hours)
+        ):
+            return None
+        at_checks = replace(boundary, check_hours=self._own_check_hours(unit, life))
+        slack_hours = self._lead_hours + boundary.check_hours - at_checks.check_hours
+        wait_hours = at_checks.hours_to_crossing(life, unit.age_hours, slack_hours)
+        need = self._need(unit, boundary, wait_hours, risk, unit.age_hours, "")
         need.evidence["method"] = assessment.method
         if assessment.basis is Basis.AGE:
             need.priority = PREVENTIVE
@@ -176,25 +216,26 @@ class BoundaryRule(Rule[Approach]):
         self,
         unit: Unit,
         boundary: Boundary,
-        life: RemainingLife,
+        wait_hours: float,
         risk: float,
         age_hours: float,
         circumstance: str,
     ) -> Need:
-        tolerable = min(1.0, boundary.tolerable_risk(age_hours, self._ahead_hours))
-        due_s = unit.time_after(boundary.hours_to_crossing(life, age_hours, self._lead_hours))
+        ahead_hours = boundary.check_hours + self._lead_hours
+        tolerable = min(1.0, boundary.tolerable_risk(age_hours, ahead_hours))
+        due_s = unit.time_after(wait_hours)
         risk_text, tolerable_text = percents_apart(risk, tolerable)
         when = f"at {hours_text(age_hours)} of age"
         reason = (
             f"{overhaul_by(unit, due_s)}: {circumstance}its risk of failing within "
-            f"{hours_text(self._ahead_hours)} is {risk_text}, "
+            f"{hours_text(ahead_hours)} is {risk_text}, "
             f"{'above' if risk > tolerable else 'at'} the {tolerable_text} that pays "
             f"{when if self._variant == 'standard' else 'in the long run'}."
         )
         evidence: dict[str, object] = {
             "risk": rounded(risk),
             "tolerable_risk": rounded(tolerable),
-            "within_hours": self._ahead_hours,
+            "within_hours": rounded(ahead_hours),
             "age_hours": rounded(unit.age_hours),
             "planned_cost": boundary.planned_cost,
             "failure_cost": rounded(boundary.failure_cost),
@@ -205,3 +246,9 @@ class BoundaryRule(Rule[Approach]):
         # A declined advisory returns at each tenfold of the tolerable risk, and at even odds.
         level = int(math.log10(max(1.0, risk / max(tolerable, 1e-12)))) + (risk >= 0.5)
         return Need("overhaul", self.name, "overhaul", RESTORATION, due_s, reason, evidence, level)
+
+
+def _is_far_fetched(trend: RemainingLife, age_hours: float, ahead_hours: float) -> bool:
+    """A unit's own trend, while young or vague, has a tail that is only noise."""
+    near_hours = max(age_hours / 2, 2 * ahead_hours)
+    return trend.risk_within(age_hours) < 0.5 or trend.risk_within(near_hours) < _SURE_OF_TREND

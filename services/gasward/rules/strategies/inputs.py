@@ -1,5 +1,6 @@
 """What the strategies are solved from: the fleet file's settings, completed by the model file."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -11,14 +12,12 @@ from gasward.contracts.fleet.strategy import Strategy
 from gasward.contracts.learned import ModelFile
 from gasward.models.boundary import Boundary, best_long_run_cost_per_hour, mean_failure_cost
 from gasward.models.chain import Chain, learned_stay_hours
-from gasward.models.check_interval import search_check_interval
+from gasward.models.check_interval import default_check_hours, search_check_interval
 from gasward.models.checks import Checks
 from gasward.models.cycle import PerEvent
 from gasward.models.delay_search import Grid, Item, default_grid
 from gasward.models.threshold import threshold_cycles
 from gasward.models.weibull import Weibull
-
-DEFAULT_CHECK_HOURS = 168.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +38,13 @@ class Inputs:
     def check_hours(self) -> float:
         if self.checks is not None:
             return self.checks.check_hours
-        return self.strategy.check_hours or DEFAULT_CHECK_HOURS
+        mean_life_hours = self.life.mean_hours() if self.life else math.inf
+        return self.strategy.check_hours or default_check_hours(mean_life_hours)
+
+    @property
+    def check_is_guessed(self) -> bool:
+        """Nothing here tells whether the interval suits the length of a life."""
+        return not (self.strategy.check_hours or self.checks or self.life)
 
 
 def inputs_of(settings: UnitSettings, model: ModelFile | None) -> Inputs:
@@ -51,7 +56,7 @@ def inputs_of(settings: UnitSettings, model: ModelFile | None) -> Inputs:
         checks = Checks(
             chain,
             (*(state.loss_per_hour for state in settings.states), settings.costs.failed_per_hour),
-            strategy.check_hours or DEFAULT_CHECK_HOURS,
+            strategy.check_hours or default_check_hours(chain.mean_lives_hours()[0]),
             strategy.self_revealing,
             strategy.lead_hours,
         )

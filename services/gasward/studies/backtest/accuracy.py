@@ -88,7 +88,8 @@ def warnings_of(traces: Sequence[Trace], strategy: str | None) -> Warnings:
 
 
 def _near_end(trace: Trace) -> list[tuple[float, float]]:
-    terms, (ages_hours, _, lows, _, _) = Terms.of(trace.life.cycle.settings), trace.forecasts.T
+    terms = Terms.of(trace.life.cycle.settings, trace.model)
+    ages_hours, _, lows, _, _ = trace.forecasts.T
     near = lows <= terms.check_hours + terms.lead_hours
     changes = [*ages_hours[np.diff(near, prepend=False)].tolist(), math.inf]
     return list(zip(changes[::2], changes[1::2], strict=False))

@@ -12,6 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from gasward.contracts.fleet import UnitSettings
+from gasward.contracts.learned import ModelFile
 from gasward.models.boundary import mean_failure_cost
 from gasward.models.renewal_cost import SeenCycle, cost_per_hour
 from gasward.rules.strategies.inputs import inputs_of
@@ -32,8 +33,8 @@ class Terms:
     loss_per_hour: tuple[float, ...]
 
     @classmethod
-    def of(cls, settings: UnitSettings) -> "Terms":
-        inputs = inputs_of(settings, None)
+    def of(cls, settings: UnitSettings, model: ModelFile | None) -> "Terms":
+        inputs = inputs_of(settings, model)
         return cls(
             check_hours=inputs.check_hours,
             lead_hours=inputs.strategy.lead_hours,

@@ -86,7 +86,7 @@ def backtest(
     failed = [trace for fold in traced for trace in fold if trace.life.history.failed]
     scored = [scored_rows(trace) for trace in failed]
     rows, by_age = (np.vstack([np.empty((0, 5)), *(pair[n] for pair in scored)]) for n in (0, 1))
-    terms = Terms.of(history.settings)
+    terms = Terms.of(history.settings, traced[0][0].model if traced else None)
     result = Backtest(history, terms, traced, rows, Accuracy.of(rows), Accuracy.of(by_age))
     if faults := [fault for trace in result.traces for fault in trace.faults]:
         result.reasons["faults"] = f"these figures are in doubt, because {faults[0]}"
@@ -132,7 +132,7 @@ def _compare_strategies(result: Backtest) -> None:
     terms_of: dict[int, Terms] = {}
     for trace in result.traces:
         own: UnitSettings = trace.life.cycle.settings
-        terms_of[id(own)] = terms_of.get(id(own)) or Terms.of(own)
+        terms_of[id(own)] = terms_of.get(id(own)) or Terms.of(own, result.folds[0][0].model)
     folds = [[Case(t, terms_of[id(t.life.cycle.settings)]) for t in fold] for fold in result.folds]
     cases = [case for fold in folds for case in fold]
     outcomes = result.outcomes
