@@ -46,14 +46,26 @@ class Run:
             with bench.load(events.path).worker() as worker:
                 started_s = bench.worker_ready_s(worker)
                 took_s = bench.last_prognosis_s(worker, events.prognoses) - started_s
-                memory = bench.metric("process_resident_memory_bytes")
-            figures = {"rate": events.events / took_s, "megabytes": memory / 1e6}
+            figures = {"rate": events.events / took_s}
             if restart:
                 launched_s = time.time()
                 with bench.worker() as worker:
                     figures["restart_s"] = bench.worker_ready_s(worker) - launched_s
                     figures["recovery_s"] = bench.metric("gasward_recovery_seconds")
             return figures
+
+    def megabytes(self, events: Input) -> float:
+        """Fed in parts: the embedded broker ignores fetch limits and would send a backlog whole."""
+        with self.bench() as bench, bench.worker() as worker:
+            bench.worker_ready_s(worker)
+
+            def wait_until_read(sent: int) -> None:
+                while bench.metric('gasward_events_total{outcome="applied"}') < sent:
+                    assert worker.poll() is None
+                    time.sleep(0.3)
+
+            bench.load(events.path, wait_until_read)
+            return bench.metric("process_resident_memory_bytes") / 1e6
 
     def peer_rate(self, events: Input, name: str, *arguments: str) -> float:
         with self.bench() as bench:
@@ -115,13 +127,13 @@ class Run:
         judge("State per unit, KB", max(sizes.values()), at_most=20)
 
     def scale(self) -> None:
-        small = [self.worker(self.input(1000, TWO_HOURS)) for _ in range(self.repeats)]
-        base_rate, base_mb = (median(run[name] for run in small) for name in ("rate", "megabytes"))
-        longer = self.worker(self.input(1000, TWENTY_HOURS), restart=True)
-        wider = self.worker(self.input(10_000, TWO_HOURS), restart=True)
+        sizes = (1000, TWO_HOURS), (1000, TWENTY_HOURS), (10_000, TWO_HOURS)
+        inputs = [self.input(*size) for size in sizes]
+        base_rate = median(self.worker(inputs[0])["rate"] for _ in range(self.repeats))
+        longer, wider = (self.worker(events, restart=True) for events in inputs[1:])
         judge("Time per event, ten times the events", base_rate / longer["rate"], at_most=1.3)
         judge("Time per event, ten times the units", base_rate / wider["rate"], at_most=1.3)
-        memory = f"{base_mb:.0f}, {longer['megabytes']:.0f}, {wider['megabytes']:.0f}"
+        memory = ", ".join(f"{self.megabytes(events):.0f}" for events in inputs)
         note("Memory, MB: base, ten times the events, the units", memory)
         for units, run in (("1,000", longer), ("10,000", wider)):
             figures = f"{run['restart_s']:.1f}, of which recovery {run['recovery_s']:.1f}"

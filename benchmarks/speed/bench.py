@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 import urllib.request
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
@@ -69,16 +69,18 @@ class Bench:
         usual = {"bootstrap.servers": self.address, "enable.idempotence": True}
         return confluent_kafka.Producer({**usual, **settings})
 
-    def load(self, events: Path) -> "Bench":
+    def load(self, events: Path, after_part: Callable[[int], None] = lambda sent: None) -> "Bench":
         """Keyed by host, ten units to each, as a collector would."""
         producer, topic = self.producer(), f"{self.prefix}.telemetry"
         host = re.compile(rb'"unit":".-(\d*)\d"')
         with events.open("rb") as file:
-            for number, line in enumerate(file):
+            for number, line in enumerate(file, 1):
                 producer.produce(topic, line.rstrip(), b"host-" + host.search(line)[1])
                 if number % 50_000 == 0:
                     producer.flush()
+                    after_part(number)
         assert producer.flush(60) == 0
+        after_part(number)
         return self
 
     def reader(self, suffix: str, wait_ms: int) -> confluent_kafka.Consumer:
@@ -139,4 +141,4 @@ class Bench:
     def metric(self, name: str) -> float:
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         text = opener.open(f"http://127.0.0.1:{self.metrics_port}/metrics").read().decode()
-        return float(re.search(rf"^{name} (\S+)$", text, re.MULTILINE)[1])
+        return float(re.search(rf"^{re.escape(name)} (\S+)$", text, re.MULTILINE)[1])

@@ -7,6 +7,7 @@ from gasward.contracts.journal import Reading
 from gasward.engine.fold import Engine
 from gasward.worker.fetches import Continuity, LostFetchError, Stretch
 from gasward.worker.ledger import Ledger
+from gasward.worker.saved import pack_saved, unpack_saved
 from tests.support.story import FLEET
 from tests.support.timeline import time_at
 
@@ -90,3 +91,10 @@ def test_a_fetch_that_was_dropped_is_noticed_but_a_gap_in_the_offsets_is_not():
     continuity.take(stretch(7, 0))
     with pytest.raises(LostFetchError):
         continuity.take(stretch(9, 8))
+
+
+def test_a_large_state_is_stored_compressed():
+    state = bytes(range(256)) * 4000
+    stored = pack_saved(state, position=1, partitions=1)
+    assert len(stored) < len(state) / 10
+    assert unpack_saved(stored, 1).state == state

@@ -9,7 +9,7 @@ from gasward.contracts.journal import Note
 from gasward.rules.facts import Block, Happening, Setup, Unit
 from gasward.rules.findings import Alarm, Assessment, Need, Notice, Standing
 
-# What `on_reading` returns. Plain numbers, as they are compared for every reading.
+# What `on_reading` and `on_note` return. Plain numbers, as they are compared for every reading.
 NO_NEWS = 0
 ALARMS_CHANGED = 1
 JUDGE_NOW = 2
@@ -68,8 +68,9 @@ class Rule(Generic[MemoryT]):
     def on_event(self, unit: Unit, memory: MemoryT, happening: Happening) -> None:
         """Take an event other than telemetry, once. `unit` already shows its effect."""
 
-    def on_note(self, unit: Unit, memory: MemoryT, note: Note) -> None:
-        """Take another unit's notice."""
+    def on_note(self, unit: Unit, memory: MemoryT, note: Note) -> int:
+        """Take another unit's notice. Return JUDGE_NOW, or NO_NEWS if it can wait."""
+        return NO_NEWS
 
     def on_assessment(self, unit: Unit, memory: MemoryT, assessment: Assessment) -> None:
         """Take the finished assessment, at each judgement and before `needs`."""

@@ -25,6 +25,9 @@ FAUST_LOG = logging.getLogger("faust")
 FETCH_WAIT_S = 0.1
 RECOVERY_DELAY_S = 2 * FETCH_WAIT_S
 FETCH_BYTES_PER_PARTITION = 1024 * 1024
+# These bound the memory that a backlog takes, and how long an agent holds the event loop.
+RECORDS_PER_FETCH = 8000
+PAGES_PER_PARTITION = 16
 
 
 class LostFetchError(RuntimeError):
@@ -68,6 +71,28 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
     async def on_start(self) -> None:
         await super().on_start()
         pace_empty_fetches(self._consumer)
+
+    async def _fetch_records(
+        self,
+        consumer: AIOKafkaConsumer,
+        active_partitions: Any,
+        timeout: float | None = None,
+        max_records: int | None = None,
+    ) -> Any:
+        """Take some from every partition, where aiokafka's own limit would drain them in turn."""
+        assert isinstance(self.consumer, FetchConsumer)
+        fetched = await super()._fetch_records(consumer, active_partitions, timeout, 1)
+        waiting = active_partitions & {*fetched, *consumer._fetcher._records}
+        journal = self.consumer.connection.topics.journal
+        share = RECORDS_PER_FETCH // max(1, sum(p.topic != journal for p in waiting))
+        for partition in waiting:
+            most = PAGES_PER_PARTITION if partition.topic == journal else max(1, share)
+            # With no timeout this never waits, so no rebalance can come in between.
+            for same, records in (
+                await super()._fetch_records(consumer, {partition}, 0, most)
+            ).items():
+                fetched[same] = [*fetched.get(same, ()), *records]
+        return fetched
 
     def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
         assert isinstance(self.consumer, FetchConsumer)

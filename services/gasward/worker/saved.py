@@ -5,9 +5,13 @@ the group generation that wrote it, and a value names its place in the journal. 
 under its own old key, and recovery takes the value that has got furthest.
 """
 
+import zlib
+
 import msgspec
 
 SAVED_FORMAT = 1
+# Only a depot that serves hundreds of units is this large, and it must fit in one message.
+COMPRESS_ABOVE_BYTES = 64 * 1024
 
 
 class RefusalError(Exception):
@@ -20,6 +24,7 @@ class Saved(msgspec.Struct):
     # Every journal page before this offset has been folded into the state.
     position: int
     state: bytes
+    compressed: bool = False
 
 
 class _Format(msgspec.Struct):
@@ -39,7 +44,9 @@ def parse_key(key: bytes | None) -> tuple[str, int]:
 
 
 def pack_saved(state: bytes, position: int, partitions: int) -> bytes:
-    return msgspec.msgpack.encode(Saved(SAVED_FORMAT, partitions, position, state))
+    compressed = len(state) > COMPRESS_ABOVE_BYTES
+    stored = zlib.compress(state, 1) if compressed else state
+    return msgspec.msgpack.encode(Saved(SAVED_FORMAT, partitions, position, stored, compressed))
 
 
 def unpack_saved(value: bytes, partitions: int) -> Saved:
@@ -51,7 +58,9 @@ def unpack_saved(value: bytes, partitions: int) -> Saved:
                 f"{SAVED_FORMAT}. Upgrade gasward; the state has been left as it is."
             )
         saved = msgspec.msgpack.decode(value, type=Saved)
-    except msgspec.DecodeError as error:
+        if saved.compressed:
+            saved.state, saved.compressed = zlib.decompress(saved.state), False
+    except (msgspec.DecodeError, zlib.error) as error:
         raise RefusalError(f"the state topic holds a damaged record: {error}") from error
     require_partitions(saved.partitions, partitions)
     return saved

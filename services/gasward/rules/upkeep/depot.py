@@ -10,7 +10,7 @@ from gasward.contracts.fleet import Fleet, SettingError
 from gasward.contracts.fleet.depots import Depot
 from gasward.contracts.instants import SECONDS_PER_HOUR, format_instant
 from gasward.contracts.journal import Note
-from gasward.rules.base import Rule
+from gasward.rules.base import JUDGE_NOW, NO_NEWS, Rule
 from gasward.rules.facts import Happening, Setup, Unit
 from gasward.rules.findings import Assessment, Need, Standing
 from gasward.rules.upkeep import stock_advice
@@ -22,6 +22,8 @@ from gasward.rules.upkeep.stock_advice import Position, count_key, reorder_key
 # An order is counted on for this many lead times; a lost one must not hide a shortage for good.
 ORDER_PATIENCE = 2.0
 LIKELY = 0.5
+# A judgement goes through every user, so a large depot waits for one report per this many.
+USERS_PER_REPORT = 20
 
 
 class Books(msgspec.Struct):
@@ -29,6 +31,7 @@ class Books(msgspec.Struct):
     users: dict[str, UserReport] = {}
     # By part and unit, when it was withdrawn. Until the work is done the unit needs no second one.
     issued_s: dict[str, dict[str, float]] = {}
+    reports_waiting: int = 0
 
 
 class DepotRule(Rule[Books]):
@@ -79,8 +82,17 @@ class DepotRule(Rule[Books]):
             )
         return None
 
-    def on_note(self, unit: Unit, memory: Books, note: Note) -> None:
+    def on_note(self, unit: Unit, memory: Books, note: Note) -> int:
         memory.users[note.sender] = msgspec.convert(note.body, UserReport)
+        memory.reports_waiting += 1
+        return (
+            JUDGE_NOW
+            if memory.reports_waiting >= len(memory.users) // USERS_PER_REPORT
+            else NO_NEWS
+        )
+
+    def on_assessment(self, unit: Unit, memory: Books, assessment: Assessment) -> None:
+        memory.reports_waiting = 0
 
     def on_event(self, unit: Unit, memory: Books, happening: Happening) -> None:
         event = happening.event

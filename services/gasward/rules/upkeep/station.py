@@ -12,7 +12,7 @@ from gasward.contracts.journal import Note
 from gasward.contracts.outputs import Evidence
 from gasward.models.overhaul_order import Turn, overhaul_order
 from gasward.models.station import Station, learned_mean_hours
-from gasward.rules.base import Rule
+from gasward.rules.base import JUDGE_NOW, Rule
 from gasward.rules.facts import Setup, Unit
 from gasward.rules.findings import Alarm, Assessment, Need
 from gasward.rules.strategies.priority import PREVENTIVE, RESTORATION
@@ -69,8 +69,9 @@ class StationRule(Rule[Roster]):
     def fresh(self) -> Roster:
         return Roster()
 
-    def on_note(self, unit: Unit, memory: Roster, note: Note) -> None:
+    def on_note(self, unit: Unit, memory: Roster, note: Note) -> int:
         memory.members[note.sender] = msgspec.convert(note.body, MemberReport)
+        return JUDGE_NOW
 
     def assess(self, unit: Unit, memory: Roster, assessment: Assessment) -> None:
         members = self._members(memory)
