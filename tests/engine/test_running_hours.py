@@ -91,3 +91,60 @@ def test_a_running_when_signal_stops_and_starts_the_unit():
     assert unit.read(at_hours=2, speed=0).prognosis.status == "standby"
     assert unit.read(at_hours=50, speed=5000).prognosis.status == "running"
     assert unit.latest.age_hours == 2
+
+
+def test_a_meter_replaced_just_after_the_first_value_keeps_the_age(plain):
+    now = meter(plain, [40000, 0, 1, 2])
+    assert (now.running_hours, now.age_hours) == (2, 40003)
+
+
+@pytest.mark.parametrize("before", [[40000], [39999, 40000]])
+@pytest.mark.parametrize("glitch", [[0, 1], [999998, 999999], [65535, 99999]])
+def test_a_glitch_of_several_values_is_undone_when_the_meter_comes_back(plain, before, glitch):
+    now = meter(plain, [*before, *glitch, 40001, 40002])
+    assert (now.running_hours, now.age_hours) == (40002, 40002)
+
+
+def test_zeros_from_a_collector_that_is_starting_up_are_not_the_meter(plain):
+    assert meter(plain, [0, 0, 0, 40000, 40001]).age_hours == 40001
+
+
+@pytest.mark.parametrize("typed", [None, 999999])
+def test_the_weeks_of_an_overhaul_with_no_sound_meter_value_are_not_running_hours(plain, typed):
+    meter(plain, [7999, 8000])
+    plain.overhaul(typed, at_hours=720)
+    plain.read(8010, at_hours=730)
+    assert plain.latest.age_hours == 10
+
+
+@pytest.mark.parametrize(("work", "age_hours"), [("repair", 190), ("overhaul", 90)])
+@pytest.mark.parametrize("failure_is_late", [False, True])
+def test_without_a_meter_a_stop_typed_in_late_gives_the_true_age(
+    plain, work, age_hours, failure_is_late
+):
+    for hours in range(201):
+        plain.read(at_hours=hours)
+        if hours == (200 if failure_is_late else 100):
+            plain.fail(at_hours=100)
+    plain.event("maintenance", at_hours=110, work=work)
+    assert plain.latest.age_hours == pytest.approx(age_hours)
+
+
+@pytest.mark.parametrize(("mistake", "age_hours"), [("look", 180), ("fail", 190), ("stop", 190)])
+def test_without_a_meter_a_retraction_gives_the_age_as_if_never_entered(plain, mistake, age_hours):
+    plain.read(at_hours=0)
+    plain.inspect(at_hours=50, id="look")
+    plain.fail(at_hours=100, id="fail")
+    plain.repair(at_hours=110)
+    plain.event("status", at_hours=150, status="standby", id="stop")
+    plain.event("status", at_hours=160, status="running")
+    plain.read(at_hours=200)
+    plain.event("retraction", at_hours=200, retracts=mistake)
+    assert plain.latest.age_hours == pytest.approx(age_hours)
+
+
+def test_an_overhaul_on_a_bench_is_placed_by_its_meter_once_that_is_believed(plain):
+    plain.read(100, at_hours=0)
+    plain.overhaul(3100, at_hours=48)
+    plain.read(4000, at_hours=72)
+    assert plain.latest.age_hours == 900

@@ -117,3 +117,23 @@ def test_the_latest_prognosis_counts_the_unfinished_block_and_changes_nothing():
     before = unit.engine.save("U1")
     assert unit.latest.running_hours == 110
     assert unit.engine.save("U1") == before
+
+
+def test_signals_that_come_and_go_neither_swell_the_state_nor_count_twice(turbine):
+    def history():
+        for minute in range(3000):
+            passing = {f"temporary_probe_{minute // 3}": 1.0}
+            yield Reading("U1", time_at(minute * MINUTE), None, {"vibration": 5.0, **passing})
+
+    turbine.feed(*history())
+    before = turbine.engine.save("U1")
+    assert len(before) < 20_000
+    assert not turbine.feed(*history()).outputs
+    assert turbine.engine.save("U1") == before
+
+
+def test_work_typed_in_late_leaves_open_a_need_that_arose_after_it(turbine):
+    turbine.inspect(100, state=0)
+    opened = turbine.inspect(5000, state=2).advisory
+    assert not turbine.overhaul(150).advisories
+    assert turbine.overhaul(5100).advisory.id == opened.id

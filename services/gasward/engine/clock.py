@@ -35,6 +35,8 @@ class Clock(msgspec.Struct):
     pace: float = USUAL_PACE
     # A value that did not fit. The next one shows whether it was a glitch or a new meter.
     suspect: MeterMark | None = None
+    # The last value before a change of meter, in case that was only a glitch of several values.
+    former: MeterMark | None = None
     # Recent (time, hours), by which late events without a meter value are placed.
     trail: list[tuple[float, float]] = []
     trail_due_s: float = NEVER
@@ -69,10 +71,14 @@ class Clock(msgspec.Struct):
             # Thin out the older half, so that the trail reaches far back but stays fine near now.
             del self.trail[1 : TRAIL_POINTS // 2 : 2]
 
-    def count_stop_as_running(self, unit: Unit, since_s: float, hours_then: float) -> None:
-        """Give back the hours of a stop that never happened, unless a meter has counted them."""
-        if self.meter_s <= since_s and unit.duty == "running":
-            unit.hours = hours_then + (unit.time_s - since_s) / SECONDS_PER_HOUR
+    def start_or_stop(self, unit: Unit, since_s: float, hours_then: float) -> None:
+        """The unit has run, or stood, since then. Count again whatever no meter has counted."""
+        if self.meter_s <= since_s < unit.time_s:
+            run_hours = (unit.time_s - since_s) / SECONDS_PER_HOUR if unit.is_running else 0.0
+            unit.hours = hours_then + run_hours
+            self.trail = [point for point in self.trail if point[0] < since_s]
+            self.trail.append((since_s, hours_then))
+        self.mark(unit)
 
     def hours_at(self, unit: Unit, time_s: float) -> float:
         """The running hours at a past time, as far as the trail can tell."""
@@ -92,10 +98,15 @@ class Clock(msgspec.Struct):
         if believed is None:
             self._shift_past(unit, meter_hours - estimate)
         elif self._fits(believed, meter_hours, time_s - self.meter_s):
-            if time_s > self.meter_s:
+            if time_s > self.meter_s and meter_hours:
                 self.confirmed = True
             if meter_hours < believed:
                 meter_hours = believed
+            if self.meter_s < unit.renewed_s <= time_s:
+                # The renewal was placed by event time, as if the unit had run while worked on.
+                overcount_hours = estimate - meter_hours - self.offset_hours
+                placed_hours = unit.renewed_hours - max(0.0, overcount_hours)
+                unit.renewed_hours = max(placed_hours, believed + self.offset_hours)
         elif not self._follows_suspect(unit, time_s, meter_hours, believed):
             self.suspect = MeterMark(time_s, meter_hours, estimate)
             return estimate
@@ -114,21 +125,47 @@ class Clock(msgspec.Struct):
         suspect = self.suspect
         if suspect is None or meter_hours <= suspect.meter_hours or time_s <= suspect.time_s:
             return False
+        left = MeterMark(self.meter_s, believed, believed + self.offset_hours)
         if self._fits(suspect.meter_hours, meter_hours, time_s - suspect.time_s):
-            if self.confirmed or unit.renewed_s != NEVER:
-                self.offset_hours = suspect.hours - suspect.meter_hours
-            else:
-                # The very first value was the wild one.
-                self._shift_past(unit, suspect.meter_hours - suspect.hours)
+            self._change_meter(unit, suspect, left)
             self.confirmed = True
             return True
         # A test bench or a simulation, whose meter steadily outruns its timestamps.
         pace = (meter_hours - suspect.meter_hours) * SECONDS_PER_HOUR / (time_s - suspect.time_s)
         run_before = pace * (suspect.time_s - self.meter_s) / SECONDS_PER_HOUR
         if run_before / 4 <= suspect.meter_hours - believed <= run_before * 4:
-            self.pace, self.confirmed = 4 * pace, True
+            self.pace, self.confirmed, self.former = 4 * pace, True, left
+            if unit.renewed_s > left.time_s:
+                meter_then = (
+                    suspect.meter_hours
+                    + pace * (unit.renewed_s - suspect.time_s) / SECONDS_PER_HOUR
+                )
+                unit.renewed_hours = max(meter_then, believed) + self.offset_hours
             return True
         return False
+
+    def _change_meter(self, unit: Unit, new: MeterMark, left: MeterMark) -> None:
+        former, self.former = self.former, left
+        from_zero = new.meter_hours < left.meter_hours and _is_run_between(
+            MeterMark(left.time_s, 0.0, 0.0), new
+        )
+        if former is not None and not from_zero and _is_run_between(former, new):
+            self.offset_hours = former.hours - former.meter_hours
+            self.pace, self.former = USUAL_PACE, None
+            self._rejoin(unit, former, new)
+        elif self.confirmed or from_zero or unit.renewed_s != NEVER:
+            self.offset_hours = new.hours - new.meter_hours
+        else:
+            # The very first value was the wild one.
+            self._shift_past(unit, new.meter_hours - new.hours)
+
+    def _rejoin(self, unit: Unit, former: MeterMark, new: MeterMark) -> None:
+        """The earlier meter is back, so drop what was counted in between."""
+        hours = new.meter_hours + self.offset_hours
+        self.trail = [(former.time_s, former.hours), (new.time_s, hours)]
+        unit.first_seen_hours = min(unit.first_seen_hours, former.hours)
+        if unit.renewed_s > former.time_s:
+            unit.renewed_hours = max(former.hours, unit.renewed_hours + hours - new.hours)
 
     def _shift_past(self, unit: Unit, shift_hours: float) -> None:
         """Put the hours counted so far onto the meter's scale."""
@@ -142,3 +179,9 @@ class Clock(msgspec.Struct):
         if newest is not None and self._fits(meter_hours, newest, self.meter_s - time_s):
             return min(meter_hours, newest) + self.offset_hours
         return estimate
+
+
+def _is_run_between(earlier: MeterMark, later: MeterMark) -> bool:
+    """Whether one meter, at its usual pace, can have shown both values."""
+    elapsed_hours = (later.time_s - earlier.time_s) / SECONDS_PER_HOUR
+    return 0 <= later.meter_hours - earlier.meter_hours <= USUAL_PACE * elapsed_hours + SLACK_HOURS

@@ -168,8 +168,8 @@ class Engine:
                 return
             state.heard[channel] = number
             hours = state.clock.advance(unit, entry.time_s, None)
-            live.tell("on_note", entry)
-            judge(live, entry.time_s, hours)
+            if live.hear(entry) or entry.time_s >= state.judge_by_s:
+                judge(live, entry.time_s, hours)
         elif isinstance(entry, Tick) and (alarm := _silence(live, entry)):
             alerts.reconcile(live, alerts.SILENCE, [alarm], entry.time_s, unit.hours)
 

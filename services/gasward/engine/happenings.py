@@ -3,8 +3,10 @@
 from typing import Any
 
 from gasward.contracts.events import BaseEvent, Failure, Maintenance, Status
+from gasward.contracts.instants import SECONDS_PER_DAY
 from gasward.engine import advisories
 from gasward.engine.blocks import OpenBlock
+from gasward.engine.judgement import needed
 from gasward.engine.live import LiveUnit
 from gasward.engine.readings import finish_block
 from gasward.engine.state import AdvisoryRecord, Standpoint, Undo, pack
@@ -58,11 +60,19 @@ def apply(
     was_running = live.unit.is_running
     _change_unit(live, happening)
     if live.unit.is_running != was_running:
-        live.state.clock.mark(live.unit)
+        # Of a late start and a late repair, it is the later that sets the unit going.
+        waited_s = max(live.state.duty_told_s, live.state.mended_s)
+        since_s = event.time if was_running else max(event.time, waited_s)
+        live.state.clock.start_or_stop(live.unit, since_s, hours)
     live.tell("on_event", happening)
     if live.unit.failed_since_s is not None:
         # Work typed in late does not mend a failure that came after it.
         met = [key for key in met if live.state.advisories[key].rule != "failure"]
+    # Nor does it meet a need that arose after it and still holds. Work may be dated by its day.
+    records = live.state.advisories
+    if newer := {key for key in met if records[key].opened_s > event.time + SECONDS_PER_DAY}:
+        unmet = newer & needed(live)
+        met = [key for key in met if key not in unmet]
     work_order = getattr(event, "work_order", None)
     closed: dict[str, AdvisoryRecord] = {
         key: advisories.complete(live, key, event.time, hours, work_order) for key in met

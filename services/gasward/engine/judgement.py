@@ -72,6 +72,17 @@ def _summary(life: RemainingLife, horizon_hours: float | None) -> RemainingHours
     return RemainingHours(mean=mean, p05=p05, p50=p50, p95=p95)
 
 
+def needed(live: LiveUnit) -> set[str]:
+    """The keys of the needs that the rules find now."""
+    assessment = assess(live)
+    return {
+        finding.key
+        for rule in live.profile.using("needs")
+        for finding in live.ask(rule, rule.needs, assessment) or ()
+        if isinstance(finding, Need)
+    }
+
+
 def _advise(live: LiveUnit, assessment: Assessment, settings_changed: bool) -> None:
     needs: list[Need] = []
     standing: set[str] = set()

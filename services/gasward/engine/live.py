@@ -11,7 +11,7 @@ from gasward.contracts.journal import Note
 from gasward.contracts.outputs import Advisory, Alert, Prognosis, Rejected
 from gasward.engine.profile import Profile
 from gasward.engine.state import UnitState, UnreadableStateError, pack
-from gasward.rules.base import Rule
+from gasward.rules.base import JUDGE_NOW, Rule
 from gasward.rules.facts import NEVER
 
 Output = Prognosis | Advisory | Alert | Rejected | Note
@@ -73,6 +73,16 @@ class LiveUnit:
                 getattr(rule, hook)(self.unit, self.memories[rule.name], argument)
             except Exception as error:
                 self.report_fault(rule.name, error)
+
+    def hear(self, note: Note) -> bool:
+        """Hand a note to the rules, and say whether any of them wants the unit judged."""
+        must_judge = False
+        for rule in self.profile.using("on_note"):
+            try:
+                must_judge |= rule.on_note(self.unit, self.memories[rule.name], note) >= JUDGE_NOW
+            except Exception as error:
+                self.report_fault(rule.name, error)
+        return must_judge
 
     def ask(
         self, rule: Rule[Any], hook: Callable[..., Any], *arguments: object

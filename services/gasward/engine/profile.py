@@ -19,6 +19,11 @@ class Profile:
         self.type_name = setup.member.type_name
         self.rules = [rule for kind in rule_types if (rule := kind.for_unit(setup)) is not None]
         self.block_signals = tuple(sorted({s for rule in self.rules for s in rule.block_signals}))
+        # Read for every reading, which is slow from a pydantic model.
+        self.running_when, self.block_hours = settings.running_when, settings.block_hours
+        self.named_signals = {*self.block_signals, *settings.signals}
+        if self.running_when is not None:
+            self.named_signals.add(self.running_when.signal)
         self.valid_ranges = tuple(
             (
                 name,

@@ -9,7 +9,9 @@ from gasward.engine.state import UnitState
 from gasward.rules.base import JUDGE_NOW
 from gasward.rules.facts import NEVER
 
-MOST_SIGNALS_PER_UNIT = 512
+# Signals that neither the settings nor a model name may come and go without end.
+UNNAMED_SIGNALS_KEPT = 64
+MOST_UNNAMED_SIGNALS = 512
 READING_IDS_KEPT = 32
 
 
@@ -33,13 +35,15 @@ def take_reading(live: LiveUnit, reading: Reading, arrived_s: float | None) -> N
         times_s[name] = time_s
     for name, lowest, highest in profile.valid_ranges:
         if name in signals and not lowest <= signals[name] <= highest:
-            signals = {other: value for other, value in signals.items() if other != name}
-            bad = (*bad, name)
+            signals, bad = signals.copy(), (*bad, name)
+            del signals[name]
     if bad:
         times_s.update(dict.fromkeys(bad, time_s))
         live.outbox.counts["bad_value"] += len(bad)
-    if len(times_s) > MOST_SIGNALS_PER_UNIT:
-        _forget_stalest_signals(state)
+    if len(times_s) > 2 * UNNAMED_SIGNALS_KEPT and (
+        gap_s > 0 or len(times_s) > 2 * MOST_UNNAMED_SIGNALS
+    ):
+        _forget_stalest_signals(live)
 
     hours = state.clock.advance(unit, time_s, reading.meter_hours)
     if arrived_s is not None and arrived_s != state.hearing.arrived_s:
@@ -48,7 +52,7 @@ def take_reading(live: LiveUnit, reading: Reading, arrived_s: float | None) -> N
         if was_silent:
             alerts.resolve(live, alerts.SILENCE, time_s, hours, "telemetry is back")
     must_judge = time_s >= state.judge_by_s
-    if profile.settings.running_when is not None and _switches_duty(live, time_s, signals):
+    if profile.running_when is not None and _switches_duty(live, time_s, signals):
         must_judge = True
 
     for rule, on_reading, memory in live.readers:
@@ -82,16 +86,20 @@ def _add_to_block(live: LiveUnit, time_s: float, hours: float, signals: dict[str
     block.add(time_s, hours, age_hours if age_hours > 0 else 0.0, signals, wanted)
     if not block.full:
         # The hours fell back, because a wild first meter value was put right.
-        if hours < block.ends_hours - 2 * live.profile.settings.block_hours - 24:
+        if hours < block.ends_hours - 2 * live.profile.block_hours - 24:
             block.ends_hours = hours
         return False
+    return not _awaits_any(wanted, live.state, time_s)
+
+
+def _awaits_any(wanted: tuple[str, ...], state: UnitState, time_s: float) -> bool:
     # Only a signal that came with the moment before is waited for; at first, every one is.
-    times_s, previous_s = live.state.signal_times_s, live.state.previous_reading_s
-    return not any(previous_s <= times_s.get(name, NEVER) < time_s for name in wanted)
+    times_s, previous_s = state.signal_times_s, state.previous_reading_s
+    return any(previous_s <= times_s.get(name, NEVER) < time_s for name in wanted)
 
 
 def finish_block(live: LiveUnit) -> None:
-    live.tell("on_block", live.state.block.take(live.profile.settings.block_hours))
+    live.tell("on_block", live.state.block.take(live.profile.block_hours))
 
 
 def _fresh_part(
@@ -109,6 +117,10 @@ def _fresh_part(
         return None
     signals = {n: v for n, v in reading.signals.items() if n not in times_s or time_s > times_s[n]}
     bad = tuple(n for n in reading.bad if n not in times_s or time_s > times_s[n])
+    if time_s <= state.signals_forgotten_s:
+        named = live.profile.named_signals
+        signals = {name: value for name, value in signals.items() if name in named}
+        bad = tuple(name for name in bad if name in named)
     new_meter = reading.meter_hours is not None and time_s > state.clock.offered_s
     if not (signals or bad or new_meter or time_s > unit.last_reading_s):
         counts["duplicate" if time_s == unit.last_reading_s else "late"] += 1
@@ -119,7 +131,7 @@ def _fresh_part(
 
 
 def _switches_duty(live: LiveUnit, time_s: float, signals: dict[str, float]) -> bool:
-    unit, when = live.unit, live.profile.settings.running_when
+    unit, when = live.unit, live.profile.running_when
     if when is None or when.signal not in signals:
         return False
     if unit.duty == "out-of-service" or time_s < live.state.duty_told_s:
@@ -132,6 +144,12 @@ def _switches_duty(live: LiveUnit, time_s: float, signals: dict[str, float]) -> 
     return True
 
 
-def _forget_stalest_signals(state: UnitState) -> None:
-    newest = sorted(state.signal_times_s.items(), key=lambda item: item[1])
-    state.signal_times_s = dict(newest[-MOST_SIGNALS_PER_UNIT:])
+def _forget_stalest_signals(live: LiveUnit) -> None:
+    state, times_s = live.state, live.state.signal_times_s
+    unnamed = [name for name in times_s if name not in live.profile.named_signals]
+    unnamed.sort(key=times_s.__getitem__)
+    for number, name in enumerate(unnamed[:-UNNAMED_SIGNALS_KEPT]):
+        is_current = times_s[name] >= state.previous_reading_s
+        if is_current and len(unnamed) - number <= MOST_UNNAMED_SIGNALS:
+            break
+        state.signals_forgotten_s = max(state.signals_forgotten_s, times_s.pop(name))

@@ -40,15 +40,16 @@ def retract(live: LiveUnit, retraction: Retraction) -> str | None:
 
 def _undo(live: LiveUnit, step: Undo) -> None:
     state, unit, before = live.state, live.unit, step.before
+    event, was_running = parse_event(step.fields), unit.is_running
     if unit.renewed_s != before.renewed_s:
         unit.renewed_hours, unit.renewed_s = before.renewed_hours, before.renewed_s
         state.block = OpenBlock()
     # Otherwise the duty may have changed since, by a `running_when` signal.
-    if isinstance(parse_event(step.fields), Status):
+    if isinstance(event, Status):
         unit.duty, state.duty_told_s = before.duty, before.duty_told_s
-    if unit.failed_since_s is not None and before.failed_since_s is None:
-        state.clock.count_stop_as_running(unit, unit.failed_since_s, step.hours)
     unit.failed_since_s, state.mended_s = before.failed_since_s, before.mended_s
+    if unit.is_running != was_running:
+        state.clock.start_or_stop(unit, event.time, step.hours)
     live.restore_memories(step.memories)
 
 
@@ -57,6 +58,9 @@ def _apply_again(live: LiveUnit, steps: list[Undo], reopened: set[str]) -> None:
     records = live.state.advisories
     aside = {key: records.pop(key) for key in list(records) if key not in reopened}
     for step in steps:
-        happenings.apply(live, parse_event(step.fields), step.identity, step.fields, step.hours)
+        event, clock = parse_event(step.fields), live.state.clock
+        # Hours that were only counted may have changed with what was taken back.
+        hours = step.hours if clock.meter_s >= event.time else clock.hours_at(live.unit, event.time)
+        happenings.apply(live, event, step.identity, step.fields, hours)
         live.state.undo[-1].closed.update(step.closed)
     records.update(aside)

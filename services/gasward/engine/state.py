@@ -83,6 +83,8 @@ class UnitState(msgspec.Struct):
     block: OpenBlock = msgspec.field(default_factory=OpenBlock)
     hearing: Hearing = msgspec.field(default_factory=Hearing)
     signal_times_s: dict[str, float] = {}
+    # No signal that has been dropped from those times was newer than this.
+    signals_forgotten_s: float = NEVER
     # The time of the telemetry before the latest.
     previous_reading_s: float = NEVER
     reading_ids: list[int] = []

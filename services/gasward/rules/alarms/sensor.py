@@ -20,7 +20,7 @@ NEVER_MOVED_S = SECONDS_PER_DAY
 TIMES_USUAL_RUN = 10
 # This many readings without a repeat show that a signal is lively.
 LIVELY_READINGS = 20
-MOST_SIGNALS = 256
+MOST_UNDECLARED = 96
 # A bad meter value is counted with the bad signals, but the clock copes with it.
 METER = "running_hours"
 
@@ -49,6 +49,7 @@ class SensorRule(Rule[Sensors]):
     def __init__(self, watched: set[str], frozen_s: dict[str, float]) -> None:
         self._watched = watched
         self._frozen_s = frozen_s
+        self._most_signals = len(watched) + MOST_UNDECLARED
 
     @classmethod
     def for_unit(cls, setup: Setup) -> Self | None:
@@ -90,8 +91,8 @@ class SensorRule(Rule[Sensors]):
                 memory.equal.clear()
                 news = ALARMS_CHANGED
         last.update(signals)
-        if len(last) > MOST_SIGNALS:
-            self._forget_surplus(memory)
+        if len(last) > self._most_signals:
+            news |= self._forget_surplus(memory, {*signals, *bad})
         return news
 
     def on_event(self, unit: Unit, memory: Sensors, happening: Happening) -> None:
@@ -154,10 +155,18 @@ class SensorRule(Rule[Sensors]):
             return run.after_lively_spell or habit is not None or lasted_s >= NEVER_MOVED_S
         return run.after_lively_spell and memory.last[name] != 0
 
-    def _forget_surplus(self, memory: Sensors) -> None:
-        for name in list(memory.last)[MOST_SIGNALS:]:
-            if name not in self._watched:
-                del memory.last[name]
+    def _forget_surplus(self, memory: Sensors, present: set[str]) -> int:
+        """Make room by dropping undeclared signals, first those that this reading lacks."""
+        undeclared = [name for name in memory.last if name not in self._watched]
+        kept = set([name for name in undeclared if name in present][:MOST_UNDECLARED])
+        news = NO_NEWS
+        for name in undeclared:
+            if name not in kept:
+                if _is_firing(memory.bad, name) or _is_firing(memory.equal, name):
+                    news = ALARMS_CHANGED
+                for by_signal in (memory.last, memory.bad, memory.equal, memory.habits):
+                    by_signal.pop(name, None)
+        return news
 
     def alarms(self, unit: Unit, memory: Sensors) -> Iterable[Alarm]:
         for name, run in memory.equal.items():
