@@ -79,3 +79,16 @@ def test_shelving_covers_a_return_of_the_condition_until_it_expires(unit):
     assert unit.said.alerts[-1].shelved.note == "known, probe loose"
     each_minute(unit, [5] * 7 + [10] * 3, start=70)
     assert (unit.said.alerts[-1].status, unit.said.alerts[-1].shelved) == ("firing", None)
+
+
+def test_a_weekly_reading_past_a_limit_does_not_wait_a_week_for_the_next(unit):
+    values = [5, 20, 5, 9.4, 9.0, 9.4, 9.0, 8.9]
+    said = [unit.read(168 * week, vibration=value) for week, value in enumerate(values)]
+    statuses = ["".join(alert.status for alert in step.alerts) for step in said]
+    assert statuses == ["", "firing", "resolved", "firing", "", "", "", "resolved"]
+
+
+def test_a_delay_that_is_set_is_kept_however_sparse_the_readings():
+    unit = Timeline.of(signals={"vibration": {"high": 9.3, "hold_seconds": 60}})
+    unit.read(0, vibration=5)
+    assert not unit.read(168, vibration=20).alerts

@@ -16,6 +16,10 @@ from gasward.rules.findings import Alarm
 DEFAULT_HOLD_S = 60.0
 DEFAULT_CLEAR_S = 300.0
 DEFAULT_DEADBAND_SHARE = 0.02
+# Readings this far apart do not wait for the next, which would stretch a delay to hours or weeks.
+SPARSE_GAP_S = 1800.0
+# Such a reading resolves an alert by itself only from this many deadbands inside the limit.
+WELL_CLEAR_DEADBANDS = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +35,7 @@ class Limit:
     deadband: float
     hold_s: float
     clear_s: float
+    has_default_delays: bool
 
 
 class Excursion(msgspec.Struct):
@@ -44,6 +49,9 @@ class Excursion(msgspec.Struct):
 
 class Excursions(msgspec.Struct):
     by_limit: dict[str, Excursion] = {}
+    # The latest moment with telemetry, and the one before it.
+    moment_s: float = inf
+    previous_s: float = inf
 
 
 class LimitRule(Rule[Excursions]):
@@ -88,6 +96,8 @@ class LimitRule(Rule[Excursions]):
         signals: dict[str, float],
         bad: tuple[str, ...],
     ) -> int:
+        if time_s != memory.moment_s:
+            memory.previous_s, memory.moment_s = memory.moment_s, unit.last_reading_s
         excursions = memory.by_limit
         if not excursions:
             for signal, lowest, highest in self._calm_ranges:
@@ -97,7 +107,7 @@ class LimitRule(Rule[Excursions]):
                 return NO_NEWS
         for key in excursions.keys() - self._keys:
             del excursions[key]
-        news = NO_NEWS
+        news, gap_s = NO_NEWS, time_s - memory.previous_s
         for limit in self._limits:
             value = signals.get(limit.signal)
             if value is None:
@@ -105,7 +115,7 @@ class LimitRule(Rule[Excursions]):
             excess = (value - limit.value) * limit.direction
             if excess > 0 or limit.key in excursions:
                 if _applies(limit, unit):
-                    news |= _follow(limit, excursions, time_s, value, excess)
+                    news |= _follow(limit, excursions, time_s, value, excess, gap_s)
                 elif excursions.pop(limit.key, None) is not None:
                     news = ALARMS_CHANGED
         return news
@@ -135,6 +145,7 @@ def _limits_of(name: str, signal: Signal) -> Iterator[Limit]:
     clear_s = next(
         s for s in (signal.clear_seconds, signal.hold_seconds, DEFAULT_CLEAR_S) if s is not None
     )
+    delays = (hold_s, clear_s, signal.hold_seconds is None and signal.clear_seconds is None)
     unit = f" {signal.unit}" if signal.unit else ""
     levels: tuple[tuple[str, float | None, int, Severity], ...] = (
         ("high", signal.high, 1, "warning"),
@@ -148,7 +159,7 @@ def _limits_of(name: str, signal: Signal) -> Iterator[Limit]:
                 DEFAULT_DEADBAND_SHARE * abs(value) if signal.deadband is None else signal.deadband
             )
             key = f"{level}:{name}"
-            yield Limit(key, name, unit, level, value, direction, severity, band, hold_s, clear_s)
+            yield Limit(key, name, unit, level, value, direction, severity, band, *delays)
 
 
 def _applies(limit: Limit, unit: Unit) -> bool:
@@ -157,21 +168,29 @@ def _applies(limit: Limit, unit: Unit) -> bool:
 
 
 def _follow(
-    limit: Limit, excursions: dict[str, Excursion], time_s: float, value: float, excess: float
+    limit: Limit,
+    excursions: dict[str, Excursion],
+    time_s: float,
+    value: float,
+    excess: float,
+    gap_s: float,
 ) -> int:
+    is_sparse = limit.has_default_delays and gap_s >= SPARSE_GAP_S
     excursion = excursions.get(limit.key)
     if excursion is None:
         excursion = excursions[limit.key] = Excursion(time_s, value)
     excursion.value = value
     if excess > -limit.deadband:
         excursion.back_since_s = None
-        if not excursion.firing and excess > 0 and time_s - excursion.since_s >= limit.hold_s:
+        held = is_sparse or time_s - excursion.since_s >= limit.hold_s
+        if not excursion.firing and excess > 0 and held:
             excursion.firing = True
             return ALARMS_CHANGED
         return NO_NEWS
     if excursion.back_since_s is None:
         excursion.back_since_s = time_s
-    if not excursion.firing or time_s - excursion.back_since_s >= limit.clear_s:
+    well_clear = is_sparse and excess <= -WELL_CLEAR_DEADBANDS * limit.deadband
+    if not excursion.firing or well_clear or time_s - excursion.back_since_s >= limit.clear_s:
         del excursions[limit.key]
         return ALARMS_CHANGED if excursion.firing else NO_NEWS
     return NO_NEWS
