@@ -137,3 +137,11 @@ def test_what_is_sent_reads_back_as_what_is_replayed(intake, with_fleet):
     values = [item[1] for item in sent if not isinstance(item, Rejected)]
     assert len(sent) - len(values) == 1
     assert intake.receive(*values).entries == intake.read_files(*paths).entries
+
+
+@pytest.mark.parametrize("ties_turned", [False, True])
+def test_json_sorted_newest_first_keeps_a_failure_before_its_repair(intake, ties_turned):
+    moment = {"unit": "ГПА-1", "time": START_S + 300}
+    stop = [{"kind": "failure", **moment}, {"kind": "maintenance", "work": "repair", **moment}]
+    taken = intake.read(lines(*(stop[::-1] if ties_turned else stop), *EVENTS[::-1]), "e.jsonl")
+    assert taken.entries == intake.receive(*EVENTS, *stop).entries

@@ -212,3 +212,10 @@ def test_damaged_messages_never_raise_and_both_paths_read_them_alike(intake):
             assert refusal.published("test").model_dump_json()
         taken += len(entries)
     assert taken > 500
+
+
+@pytest.mark.parametrize("literal", ["-9999", "3.4e38", "Infinity", "NaN"])
+def test_a_wild_meter_value_does_not_cost_the_failure(intake, literal):
+    failure = {"kind": "failure", "unit": "KS1-U2", "time": TIME}
+    wild = json.dumps(failure | {"running_hours": "?"}).replace('"?"', literal).encode()
+    assert intake.receive(wild).entry == intake.receive(failure).entry

@@ -155,7 +155,9 @@ def _loose_signals(fields: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _occurrence(kind: str, fields: dict[str, Any]) -> Occurrence:
-    if is_blank(fields.get(METER)):
+    meter = fields.get(METER)
+    # A device's "no value", such as -9999, must not cost the failure or the work itself.
+    if is_blank(meter) or (type(meter) in (int, float) and not 0 <= meter <= LARGEST_VALUE):
         fields.pop(METER, None)
     if fields.get("id") == "":
         del fields["id"]

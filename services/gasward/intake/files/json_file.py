@@ -6,9 +6,10 @@ from base64 import b64decode
 from collections.abc import Callable, Iterator, Sequence
 from math import inf
 
+from gasward.contracts.journal import Occurrence
 from gasward.contracts.outputs import Rejected
 from gasward.intake.events import Input
-from gasward.intake.files.sorting import Direction, Item, Outgoing, reversed_items
+from gasward.intake.files.sorting import Direction, Item, Outgoing, Ties, reversed_items
 from gasward.intake.files.source import Source
 from gasward.intake.limits import LONGEST_NAME, MOST_MESSAGE_BYTES
 from gasward.intake.messages import MessageDecoder
@@ -45,16 +46,19 @@ class JsonFile:
     def _oldest_first(
         self, read: Callable[[], Iterator[Item | Rejected]]
     ) -> Iterator[Item | Rejected]:
-        if not self._is_newest_first():
+        ties = Ties()
+        if not self._is_newest_first(ties):
             return read()
         self._warn(f"{self._source.name}: the newest line is first, so it is read from its end.")
-        return reversed_items(read())
+        return reversed_items(read(), keep_ties=ties.are_oldest_first)
 
-    def _is_newest_first(self) -> bool:
+    def _is_newest_first(self, ties: Ties) -> bool:
         steps = Direction()
         for entry in self._entries():
             if not isinstance(entry, Rejected):
                 steps.see(entry.unit, entry.time_s)
+                if isinstance(entry, Occurrence):
+                    ties.see(entry)
                 if steps.forward > 100 + steps.back:
                     return False
         return steps.back >= max(_FEWEST_STEPS_BACK, _STEPS_BACK_PER_FORWARD * steps.forward)

@@ -78,14 +78,20 @@ def merged_by_unit(files: Iterable[Iterable[Item | Rejected]]) -> Iterator[Item 
         yield from sorter.in_order()
 
 
-def reversed_items(items: Iterable[Item | Rejected]) -> Iterator[Item | Rejected]:
+def reversed_items(
+    items: Iterable[Item | Rejected], *, keep_ties: bool
+) -> Iterator[Item | Rejected]:
+    """With `keep_ties`, a unit's events of one time stay in the order in which they stand."""
     sorter: Sorter[Item] = Sorter()
     with sorter:
+        moments: dict[str, tuple[float, int]] = {}
         for number, item in enumerate(items):
             if isinstance(item, Rejected):
                 yield item
-            else:
-                sorter.add(0.0, -number, item)
+                continue
+            if not keep_ties or moments.get(item.unit, (None,))[0] != item.time_s:
+                moments[item.unit] = (item.time_s, number)
+            sorter.add(-moments[item.unit][1], number, item)
         yield from sorter.in_order()
 
 
@@ -101,3 +107,26 @@ class Direction:
         self._last_s[series] = time_s
         self.forward += time_s > last_s
         self.back += time_s < last_s
+
+
+class Ties:
+    """Whether a file that is newest first has its events of equal time oldest first.
+
+    A sort leaves equal times as they were, and a failure before its own repair gives that away.
+    """
+
+    def __init__(self) -> None:
+        self._last: dict[str, Occurrence] = {}
+        self._failures_before_work = 0
+
+    def see(self, entry: Occurrence) -> None:
+        last = self._last.get(entry.unit)
+        self._last[entry.unit] = entry
+        if last is not None and last.time_s == entry.time_s:
+            kinds = (last.fields["kind"], entry.fields["kind"])
+            self._failures_before_work += kinds == ("failure", "maintenance")
+            self._failures_before_work -= kinds == ("maintenance", "failure")
+
+    @property
+    def are_oldest_first(self) -> bool:
+        return self._failures_before_work > 0

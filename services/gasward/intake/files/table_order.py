@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from gasward.contracts.instants import format_instant
 from gasward.contracts.journal import Occurrence, Reading
 from gasward.intake.events import Input
-from gasward.intake.files.sorting import Direction, Sorter
+from gasward.intake.files.sorting import Direction, Sorter, Ties
 from gasward.intake.limits import MOST_SIGNALS_PER_EVENT
 
 
@@ -29,16 +29,16 @@ class TableOrder(Sorter[Input]):
         self._count = 0
         self._steps = Direction()
         self._twofold: dict[object, list[Twofold]] = defaultdict(list)
-        self._last_occurrences: dict[str, Occurrence] = {}
-        self._failures_before_work = 0
+        self._ties = Ties()
 
     def take(self, line: int, entry: Input, later_s: float) -> None:
         self._count += 1
-        signals = (*entry.signals, *entry.bad) if isinstance(entry, Reading) else None
-        series = (entry.unit, signals) if self._is_long else entry.unit
+        series: object = entry.unit
+        if self._is_long:
+            series = (series, (*entry.signals, *entry.bad) if isinstance(entry, Reading) else None)
         self._steps.see(series, entry.time_s)
         if isinstance(entry, Occurrence):
-            self._see_tie(entry)
+            self._ties.see(entry)
         if later_s == entry.time_s:
             self.add(entry.time_s, self._count, entry)
         else:
@@ -60,9 +60,7 @@ class TableOrder(Sorter[Input]):
         return sorted(unsettled)
 
     def entries(self) -> Iterator[Input]:
-        # A spreadsheet sorts newest first but leaves equal times as they were. A failure that
-        # stands before its own repair gives that away.
-        turn_ties = self._is_newest_first and self._failures_before_work <= 0
+        turn_ties = self._is_newest_first and not self._ties.are_oldest_first
         if not (turn_ties or self._is_long):
             yield from self.in_order()
             return
@@ -73,14 +71,6 @@ class TableOrder(Sorter[Input]):
     @property
     def _is_newest_first(self) -> bool:
         return self._steps.back > self._steps.forward
-
-    def _see_tie(self, entry: Occurrence) -> None:
-        last = self._last_occurrences.get(entry.unit)
-        self._last_occurrences[entry.unit] = entry
-        if last is not None and last.time_s == entry.time_s:
-            kinds = (last.fields["kind"], entry.fields["kind"])
-            self._failures_before_work += kinds == ("failure", "maintenance")
-            self._failures_before_work -= kinds == ("maintenance", "failure")
 
 
 def _second_pass(rows: list[Twofold]) -> list[Twofold]:
