@@ -152,3 +152,8 @@ def test_a_new_model_takes_over_the_readings_so_far():
 def test_a_learned_curve_gives_a_new_unit_its_whole_life():
     life = Timeline.of(CURVE, wear=RISING).read(0, vibration=2).prognosis.rul_hours
     assert life.p50 == pytest.approx(5000, rel=0.02)
+
+
+def test_slight_wear_that_grows_at_every_inspection_is_a_trend():
+    prognosis = wear_down(Timeline.of(wear=RISING), 1400, every_hours=350, exponent=2)
+    assert prognosis.rul_hours.p50 == pytest.approx(3600, rel=0.05)

@@ -1,6 +1,7 @@
 """A unit's wear so far, in a fixed number of points however long it has run."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 MOST_POINTS = 24
 # Wear far outside its range is a bad value; bounding it keeps the arithmetic sound.
@@ -17,6 +18,7 @@ INCREDIBLE_JUMP = 2.0
 DAILY_CYCLE_HOURS, _DAILY_SWING = 36.0, 0.15
 _STEPS_REMEMBERED = 30
 _FEWEST_STEPS = 4
+_FEWEST_IN_A_RUN = 4
 
 
 @dataclass(slots=True)
@@ -42,6 +44,11 @@ class WearPath:
     def outlasts_daily_cycle(self) -> bool:
         risen = (sum(self.wear[-2:]) - sum(self.wear[:2])) / 2
         return self.span_hours >= DAILY_CYCLE_HOURS or risen >= _DAILY_SWING
+
+    def rises_at_every_reading(self) -> bool:
+        """Noise alone does so in one run of four readings in 24, and soon never."""
+        rises = (later > earlier for earlier, later in pairwise(self.wear))
+        return self.sparse and len(self.wear) >= _FEWEST_IN_A_RUN and all(rises)
 
     def add(self, age_hours: float, wear: float) -> None:
         """Take in a block. One that jumps counts only once the next block bears it out."""

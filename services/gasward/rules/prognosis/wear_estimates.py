@@ -48,7 +48,8 @@ class OwnTrend:
         if len(path.wear) < (2 if path.sparse else 3) or not (settled or path.latest_wear >= 1):
             return _without_trend(path)
         trend = own_trend(path)
-        needed = 0.6 if had_trend else 0.9 if trend.risen >= SLIGHT_WEAR else 0.999
+        plain = trend.risen >= SLIGHT_WEAR or path.rises_at_every_reading()
+        needed = 0.6 if had_trend else 0.9 if plain else 0.999
         if trend.forecast.at_limit or (trend.wearing > needed and settled):
             return _from_forecast(path, trend.forecast)
         return Estimate(path.latest_age_hours, trend.forecast.wear)
