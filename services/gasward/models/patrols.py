@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import brentq
 
 LONGEST_PERIOD_DAYS = 365
 DEFECT_LIFE_RANGE_DAYS = (1.0, 10_000.0)
@@ -32,7 +32,7 @@ def defect_life_days(
         share = found_share(period_days, period_days * math.exp(log_life), detection)
         return float(share) - finds / (finds + ruptures)
 
-    return period_days * math.exp(brentq(excess, -40.0, 40.0))
+    return period_days * math.exp(scipy.optimize.brentq(excess, -40.0, 40.0))
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,7 +2,7 @@
 
 import math
 
-from scipy.optimize import brentq
+import scipy
 
 from gasward.models.cycle import Cycle, PerEvent
 from gasward.models.weibull import Weibull
@@ -52,4 +52,4 @@ def best_age_hours(life: Weibull, costs: PerEvent) -> float | None:
         return None
     if slope_of_cost(youngest) >= 0:
         return youngest
-    return float(brentq(slope_of_cost, youngest, oldest))
+    return float(scipy.optimize.brentq(slope_of_cost, youngest, oldest))

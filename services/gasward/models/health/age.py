@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 from scipy.special import log_ndtr
 
 from gasward.models.health.binning import BinnedLives
@@ -39,7 +39,7 @@ def fit_age_law(lives: BinnedLives) -> AgeLaw:
         return float(0.5 * ((guess[1] - np.log(0.3)) / 0.5) ** 2 - log_likelihood)
 
     start = [logs[failed].mean(), np.log(0.3)]
-    best = minimize(
+    best = scipy.optimize.minimize(
         cost,
         start,
         method="L-BFGS-B",

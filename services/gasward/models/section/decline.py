@@ -6,7 +6,7 @@ Time is in months. The cost of a cleaning is in months too: of the section's ful
 import math
 from dataclasses import dataclass
 
-from scipy.optimize import brentq
+import scipy
 
 LEAST_WINDOWS = 10
 LEAST_SPAN_MONTHS = 1.0
@@ -48,7 +48,9 @@ class Decline:
         longest = 30 / self.rate_per_month
         if self.regret(longest) <= cost_months:
             return math.inf
-        return float(brentq(lambda months: self.regret(months) - cost_months, 0, longest))
+        return float(
+            scipy.optimize.brentq(lambda months: self.regret(months) - cost_months, 0, longest)
+        )
 
     def loss_per_month(self, period_months: float, cost_months: float) -> float:
         """Capacity lost to fouling plus the cost of cleaning, as a share of the full margin."""
