@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from gasward.contracts.fleet.base import SettingError, Settings
-from gasward.contracts.numbers import Count, Fraction, NonNegative, Number, Positive
+from gasward.contracts.numbers import NOT_BOOL, Fraction, NonNegative, Number, Positive
 
 WIDEST_BORE_M = 5.0
 Bore = Annotated[Positive, Field(ge=0.01)]
@@ -57,7 +57,9 @@ class Cleaning(Settings):
     alert_below: Fraction = Field(0.80, description="The control room is alerted below this.")
     cost: Positive | None = Field(None, description="Of one cleaning.")
     margin_per_month: Positive | None = Field(None, description="Earned at an efficiency of 1.")
-    confirmations: Count = Field(3, ge=1, description="Steady windows in a row to trigger.")
+    confirmations: Annotated[int, Field(ge=1, le=10**9), NOT_BOOL] = Field(
+        3, description="Steady windows in a row to trigger."
+    )
     within_days: NonNegative = Field(14.0, le=3650, description="From the trigger to the due date.")
     screening: Literal["normal", "strict"] = Field(
         "normal", description="Strict takes only flow steadier than most meters can show."

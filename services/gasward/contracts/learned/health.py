@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from gasward.contracts.numbers import Count, Fraction, NonNegative, Number, Positive
+from gasward.contracts.numbers import NOT_BOOL, Count, Fraction, NonNegative, Number, Positive
 
 _Row = tuple[Number, ...]
 _Sizes = tuple[Positive, ...]
@@ -35,7 +35,7 @@ class RegimeModel(_Part):
     duty_middle: _Row
     duty_half_range: _Sizes
     points: _Table = Field(min_length=1, description="Operating points, in duty scaled to -1..1.")
-    degree: Count = Field(le=3)
+    degree: Annotated[int, Field(ge=0, le=3), NOT_BOOL]
     health_columns: tuple[Count, ...] = Field(min_length=1)
     levels: _Table
     slopes: _Table
