@@ -25,9 +25,9 @@ def worn_out(lives_per_unit=1):
 @pytest.fixture(scope="module")
 def tested(tmp_path_factory):
     work, strategy = tmp_path_factory.mktemp("backtest"), {"name": "E", "check_hours": 100}
-    options = ("--folds", 3, "--report", work / "report.html")
+    options = ("--folds", 3, "--report", work / "new" / "report.html")
     found = backtested(work, worn_out(), *options, wear=WEAR, costs=COSTS, strategy=strategy)
-    return found, (work / "report.html").read_text()
+    return found, (work / "new" / "report.html").read_text()
 
 
 def test_the_baselines_cost_what_arithmetic_says(tested):

@@ -6,16 +6,15 @@ from typing import Any
 
 import click
 
-from gasward.cli.exits import WrongSetup
 from gasward.cli.file_options import file_options
 from gasward.cli.history_input import read_history
+from gasward.cli.report_options import json_option, report_option, write_report
 from gasward.cli.setup_options import fleet_option, open_fleet
 from gasward.intake.files import InputFiles
 from gasward.studies.backtest.report import report
 from gasward.studies.backtest.section import backtest_sections
 from gasward.studies.backtest.study import backtest
 from gasward.studies.history.lives import type_history
-from gasward.studies.report.page import as_html
 from gasward.studies.report.parts import Section
 from gasward.studies.report.text import as_text
 
@@ -25,13 +24,8 @@ RESULT_FORMAT = 1
 @click.command()
 @fleet_option
 @file_options
-@click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON.")
-@click.option(
-    "--report",
-    "report_path",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Also write a self-contained HTML report with plots.",
-)
+@json_option
+@report_option
 @click.option(
     "--folds",
     type=click.IntRange(min=2),
@@ -42,8 +36,6 @@ def command(
 ) -> None:
     """Show what following the advice would have cost, on units left out of the fit."""
     fleet = open_fleet(fleet_path)
-    if report_path is not None and not report_path.parent.is_dir():
-        raise WrongSetup(f"{report_path.parent}: no such directory for the report. Create it.")
     figures: dict[str, Any] = {}
     sections: list[Section] = []
     for name, journals in read_history(fleet, files).items():
@@ -57,9 +49,5 @@ def command(
     click.echo(json.dumps(document, indent=2, ensure_ascii=False) if as_json else as_text(sections))
     if report_path is not None:
         sources = ", ".join(path.name for path in files.paths)
-        page = as_html("Backtest", sections, f"The fleet of {fleet_path.name}, on {sources}")
-        try:
-            report_path.write_text(page, encoding="utf-8")
-        except OSError as error:
-            raise WrongSetup(f"{report_path}: {error.strerror}") from error
-        click.echo(f"Wrote {report_path}.", err=True)
+        subtitle = f"The fleet of {fleet_path.name}, on {sources}"
+        write_report(report_path, "Backtest", sections, subtitle)

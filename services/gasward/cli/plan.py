@@ -5,20 +5,15 @@ from pathlib import Path
 
 import click
 
-from gasward.cli.exits import WrongSetup
+from gasward.cli.report_options import json_option, report_option, write_report
 from gasward.cli.setup_options import fleet_option, models_option, open_setup
 
 
 @click.command()
 @fleet_option
 @models_option
-@click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON, not as tables.")
-@click.option(
-    "--report",
-    "report_path",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Also write the plan, with its cost curves, as one HTML file.",
-)
+@json_option
+@report_option
 def command(
     fleet_path: Path, models_dir: Path | None, as_json: bool, report_path: Path | None
 ) -> None:
@@ -36,12 +31,4 @@ def command(
     else:
         click.echo(as_text(whole.sections) or "The fleet file has nothing to plan for.")
     if report_path is not None:
-        from gasward.studies.report.page import as_html
-
-        page = as_html("Maintenance plan", whole.sections, subtitle=fleet_path.name)
-        try:
-            report_path.parent.mkdir(parents=True, exist_ok=True)
-            report_path.write_text(page, encoding="utf-8")
-        except OSError as error:
-            raise WrongSetup(f"{report_path}: {error.strerror}. Choose another place.") from error
-        click.echo(f"Wrote {report_path}", err=True)
+        write_report(report_path, "Maintenance plan", whole.sections, fleet_path.name)
