@@ -136,7 +136,7 @@ def test_two_failures_are_refused_with_the_reason():
 
 
 def test_lives_shorter_than_a_block_point_to_the_setting():
-    with pytest.raises(NotLearnable, match="smaller `block_hours`"):
+    with pytest.raises(NotLearnable, match=r"smaller `block_hours`, such as \d"):
         learn([replace(between(life, 0, 0), failed=True) for life in fleet(erosion, 5, seed=1)])
 
 

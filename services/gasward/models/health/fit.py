@@ -32,6 +32,7 @@ FEWEST_BLOCKS = 3
 SEARCH_LIVES, SEARCH_FOLDS, SEARCH_TRIALS, SEARCH_CELLS = 200, 3, 900, 48
 FOLDS, TRIALS, CELLS = 5, 1500, 72
 STEPS = search.STAGES + 3
+_AMPLE_BLOCKS = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -143,8 +144,15 @@ def _is_usable(life: LifeHistory) -> bool:
 def _need_failures(lives: Sequence[LifeHistory], given: Sequence[LifeHistory]) -> None:
     failures = sum(life.failed for life in lives)
     if failures < FEWEST_FAILURES:
-        brief = sum(life.failed and 0 < len(life.values) < FEWEST_BLOCKS for life in given)
-        hint = f" ({brief} more have too few blocks: try a smaller `block_hours`)" if brief else ""
+        brief = [
+            life.end_hours for life in given if life.failed and 0 < len(life.values) < FEWEST_BLOCKS
+        ]
+        hint = ""
+        if brief:
+            hint = (
+                f" ({len(brief)} more have too few blocks: try a smaller `block_hours`, such as "
+                f"{np.median(brief) / _AMPLE_BLOCKS:.1g})"
+            )
         raise NotLearnable(
             f"it needs {FEWEST_FAILURES} failed lives with at least {FEWEST_BLOCKS} blocks of "
             f"readings each, and the history has {failures}{hint}"
