@@ -197,3 +197,20 @@ def test_a_few_bad_readings_of_a_noisy_young_unit_order_nothing():
         for hour in range(0, 900, 10):
             turbine.read(hour, efficiency=efficiency_at(0.6 * hour) + noise.gauss(0, 0.011))
         assert not turbine.said.advisories, seed
+
+
+def test_a_unit_first_seen_old_is_judged_by_its_wear_and_not_by_its_age():
+    turbine = Timeline.of(**without_states(wear=WEAR, life=LIFE))
+    for hour in range(8000, 15000, 20):
+        turbine.read(hour, efficiency=efficiency_at(hour / 5))
+    assert turbine.said.advisory.running_hours > 14500
+
+
+def test_age_decides_again_once_the_wear_signal_is_no_longer_read():
+    turbine = Timeline.of(**without_states(wear=WEAR, life=LIFE))
+    for hour in range(8000, 8500, 20):
+        turbine.read(hour, efficiency=0.3)
+    assert not turbine.said.advisories
+    for hour in range(8500, 10000, 20):
+        turbine.read(hour)
+    assert turbine.said.advisory.evidence["method"] == "age"

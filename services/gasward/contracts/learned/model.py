@@ -90,3 +90,8 @@ class ModelFile(BaseModel):
         names.update(self.duty.signals if self.duty else ())
         names.update([self.wear.signal] if self.wear else ())
         return frozenset(names)
+
+    @property
+    def wear_is_outdone(self) -> bool:
+        """Cross-validation found that the wear signal foretells failures worse than age does."""
+        return self.method == "age" and "wear-curve" in self.scores

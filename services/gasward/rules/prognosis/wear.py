@@ -61,8 +61,7 @@ class WearRule(Rule[WearMemory]):
             self._nominal = curve.nominal if wear.nominal is None else wear.nominal
             self._range = curve.limit - curve.nominal
             self._estimator = _on_fleet_curve(curve, (wear.limit - self._nominal) / self._range)
-        # Cross-validation found that this signal foretells failures worse than age does.
-        self._outdone = bool(model and model.method == "age" and "wear-curve" in model.scores)
+        self._outdone = bool(model and model.wear_is_outdone)
         self._version = blake2b(repr((wear, curve)).encode(), digest_size=6).hexdigest()
         duty = model.duty if model and model.duty and model.duty.signals[0] == wear.signal else None
         self._regime = regime_of(duty.regime) if duty else None

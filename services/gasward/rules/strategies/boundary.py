@@ -9,6 +9,7 @@ from typing import Self
 import msgspec
 
 from gasward.contracts.events import Inspection
+from gasward.contracts.fleet.wear import Wear
 from gasward.models.boundary import Boundary
 from gasward.models.chain import Chain
 from gasward.models.check_interval import default_check_hours
@@ -31,6 +32,9 @@ _CONFIRMING_BLOCKS = 3
 _SETTLING_BLOCKS = 48
 # A unit's own trend is believed once it is this sure of a failure that is not far off.
 _SURE_OF_TREND = 0.9
+# A reading below this share of the way to the wear limit vouches for the unit, until it is this
+# share of the age old or the next is overdue.
+_SOUND_WEAR, _VOUCHES_FOR = 0.8, 0.1
 
 _boundary_of = lru_cache(maxsize=4096)(boundary_of)
 _risks_within = lru_cache(maxsize=4096)(Chain.risks_within)
@@ -44,6 +48,7 @@ class Approach(msgspec.Struct):
     near_hours: float = NEVER
     blocks_since_clear: int = _CONFIRMING_BLOCKS
     blocks_without_forecast: int = 0
+    sound_hours: float = NEVER
     block_ages_hours: list[float] = []
 
     @property
@@ -66,6 +71,7 @@ class BoundaryRule(Rule[Approach]):
         self._ahead_hours = self._check_hours + self._lead_hours
         self._check_is_guessed = inputs.check_is_guessed
         self._block_hours = setup.settings.block_hours
+        self._wear = None if setup.model and setup.model.wear_is_outdone else setup.settings.wear
         self._chain = inputs.checks.chain if inputs.checks else None
         self._state_risks = _risks_within(self._chain, self._ahead_hours) if self._chain else ()
         self._has_basis = any((self._chain, inputs.life, setup.settings.wear, setup.model))
@@ -95,6 +101,9 @@ class BoundaryRule(Rule[Approach]):
     def on_block(self, unit: Unit, memory: Approach, block: Block) -> None:
         memory.blocks_since_clear += 1
         memory.blocks_without_forecast += 1
+        if self._wear is not None and self._wear.signal in block.means:
+            is_sound = _is_sound(self._wear, block.means[self._wear.signal])
+            memory.sound_hours = unit.hours if is_sound else NEVER
         ages_hours = memory.block_ages_hours
         if not ages_hours or block.age_hours != ages_hours[-1]:
             memory.block_ages_hours = [*ages_hours[-2:], block.age_hours]
@@ -130,6 +139,8 @@ class BoundaryRule(Rule[Approach]):
             need = None
         elif self._rests_on_states(assessment):
             need = self._need_by_state(unit, memory, assessment.state or 0)
+        elif assessment.basis is Basis.AGE and self._is_vouched_for(unit, memory):
+            need = None
         else:
             need = self._need_by_prognosis(unit, memory, assessment, life)
         if need is not None:
@@ -139,6 +150,11 @@ class BoundaryRule(Rule[Approach]):
 
     def _rests_on_states(self, assessment: Assessment) -> bool:
         return self._chain is not None and assessment.basis <= Basis.STATE
+
+    def _is_vouched_for(self, unit: Unit, memory: Approach) -> bool:
+        """Advice on age would be withdrawn as soon as the wear signal showed its trend."""
+        lasts_hours = max(2 * memory.reading_gap_hours, _VOUCHES_FOR * unit.age_hours)
+        return self._wear is not None and unit.hours - memory.sound_hours <= lasts_hours
 
     def _is_clear(self, unit: Unit, life: RemainingLife, boundary: Boundary) -> bool:
         ahead_hours = boundary.check_hours + self._lead_hours
@@ -246,6 +262,12 @@ class BoundaryRule(Rule[Approach]):
         # A declined advisory returns at each tenfold of the tolerable risk, and at even odds.
         level = int(math.log10(max(1.0, risk / max(tolerable, 1e-12)))) + (risk >= 0.5)
         return Need("overhaul", self.name, "overhaul", RESTORATION, due_s, reason, evidence, level)
+
+
+def _is_sound(wear: Wear, value: float) -> bool:
+    if wear.nominal is None:
+        return True
+    return (value - wear.nominal) / (wear.limit - wear.nominal) < _SOUND_WEAR
 
 
 def _is_far_fetched(trend: RemainingLife, age_hours: float, ahead_hours: float) -> bool:
