@@ -81,12 +81,20 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
     ) -> Any:
         """Take some from every partition, where aiokafka's own limit would drain them in turn."""
         assert isinstance(self.consumer, FetchConsumer)
+        topics = self.consumer.connection.topics
+        # Faust only stops taking the changelog. aiokafka would go on fetching our own saves, and
+        # hold up all other partitions for a tenth of a second whenever one was left untaken.
+        changelog = {p for p in consumer.assignment() if p.topic == topics.state}
+        paused = consumer.paused()
+        if to_pause := changelog - active_partitions - paused:
+            consumer.pause(*to_pause)
+        if to_resume := paused & active_partitions:
+            consumer.resume(*to_resume)
         fetched = await super()._fetch_records(consumer, active_partitions, timeout, 1)
         waiting = active_partitions & {*fetched, *consumer._fetcher._records}
-        journal = self.consumer.connection.topics.journal
-        share = RECORDS_PER_FETCH // max(1, sum(p.topic != journal for p in waiting))
+        share = RECORDS_PER_FETCH // max(1, sum(p.topic != topics.journal for p in waiting))
         for partition in waiting:
-            most = PAGES_PER_PARTITION if partition.topic == journal else max(1, share)
+            most = PAGES_PER_PARTITION if partition.topic == topics.journal else max(1, share)
             # With no timeout this never waits, so no rebalance can come in between.
             for same, records in (
                 await super()._fetch_records(consumer, {partition}, 0, most)
