@@ -219,3 +219,8 @@ def test_a_wild_meter_value_does_not_cost_the_failure(intake, literal):
     failure = {"kind": "failure", "unit": "KS1-U2", "time": TIME}
     wild = json.dumps(failure | {"running_hours": "?"}).replace('"?"', literal).encode()
     assert intake.receive(wild).entry == intake.receive(failure).entry
+
+
+def test_an_event_whose_names_would_not_fit_in_the_journal_is_refused(intake):
+    signals = {f"{number:ж>200}": 1 for number in range(2000)}
+    assert intake.receive(READING | {"signals": signals}).refusal.cause == "too-large"

@@ -1,6 +1,6 @@
 """The fields of one event, checked, as a journal entry."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any, Literal, get_args, get_origin
 
@@ -10,7 +10,12 @@ from gasward.contracts.events import EVENT_KINDS, Telemetry, parse_event
 from gasward.contracts.fleet.collectors import zone_named
 from gasward.contracts.instants import format_instant, parse_instant
 from gasward.contracts.journal import Occurrence, Reading
-from gasward.intake.limits import FURTHEST_AHEAD_S, LARGEST_VALUE, MOST_SIGNALS_PER_EVENT
+from gasward.intake.limits import (
+    FURTHEST_AHEAD_S,
+    LARGEST_VALUE,
+    MOST_NAME_BYTES,
+    MOST_SIGNALS_PER_EVENT,
+)
 from gasward.intake.names import METER, Names, checked_name
 from gasward.intake.refusal import UnusableError
 from gasward.intake.spelling import keyword, shown
@@ -93,6 +98,9 @@ class EventReader:
         if len(sent) > MOST_SIGNALS_PER_EVENT:
             reason = f"{len(sent):,} signals are more than {MOST_SIGNALS_PER_EVENT:,} in one event"
             raise UnusableError("too-large", reason)
+        if not names_fit(sent):
+            reason = f"the signals' names take over {MOST_NAME_BYTES:,} bytes. Split the event."
+            raise UnusableError("too-large", reason)
         names = self.names
         signals, bad = {}, []
         for written, value in sent.items():
@@ -117,6 +125,10 @@ class EventReader:
         event_id = None if event_id in (None, "") else checked_name(_text(event_id, "id"), "id")
         dropped = tuple(dict.fromkeys(n for n in bad if n not in signals)) if bad else ()
         return Reading(unit, time_s, meter_hours, signals, dropped, event_id)
+
+
+def names_fit(names: Iterable[str]) -> bool:
+    return len("".join(names).encode(errors="replace")) <= MOST_NAME_BYTES
 
 
 def _field_name(key: str) -> str:
@@ -157,7 +169,7 @@ def _loose_signals(fields: Mapping[str, Any]) -> dict[str, Any]:
 def _occurrence(kind: str, fields: dict[str, Any]) -> Occurrence:
     meter = fields.get(METER)
     # A device's "no value", such as -9999, must not cost the failure or the work itself.
-    if is_blank(meter) or (type(meter) in (int, float) and not 0 <= meter <= LARGEST_VALUE):
+    if is_blank(meter) or (isinstance(meter, int | float) and not 0 <= meter <= LARGEST_VALUE):
         fields.pop(METER, None)
     if fields.get("id") == "":
         del fields["id"]

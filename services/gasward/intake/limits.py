@@ -5,6 +5,8 @@ DEEPEST_NESTING = 32
 MOST_EVENTS_PER_MESSAGE = 20_000
 MOST_SIGNALS_PER_EVENT = 2_000
 LONGEST_NAME = 200
+# Of all signals of an event together, so that its journal entry fits in one Kafka message.
+MOST_NAME_BYTES = 450_000
 # Devices send the largest float they have to mean "no value", and squares of it overflow.
 LARGEST_VALUE = 1e30
 # Clocks of senders drift, but a reading from the future would make all later ones late.

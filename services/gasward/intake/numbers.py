@@ -24,6 +24,7 @@ _WITH_DECIMAL: dict[DecimalMark, re.Pattern[str]] = {
     for mark, other in _OTHER.items()
 }
 _SPACED_WHOLE = re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{_SPACES}]\d{{3}})+")
+_TWICE = {mark: re.compile(rf"\{mark}\d{{3}}\{mark}") for mark in _OTHER}
 _CLEAR_MAJORITY = 4
 
 
@@ -61,11 +62,13 @@ class NumberEvidence:
         self.doubtful: Counter[str] = Counter()
 
     def see(self, lines: Sequence[int], cells: Sequence[str]) -> None:
-        text = "\n".join(cell for cell in cells if type(cell) is not TypedNumber)
-        doubtful = TWO_WAYS.findall(text)
+        text = "\n".join([cell for cell in cells if type(cell) is not TypedNumber])
+        doubtful = TWO_WAYS.findall(text) if "." in text or "," in text else []
         self.doubtful.update(doubtful)
         for mark, pattern in _WITH_DECIMAL.items():
-            self.votes[mark] += len(pattern.findall(text)) - len(doubtful)
+            # With this mark absent, only the other one used twice in a cell can vote for it.
+            if mark in text or _TWICE[_OTHER[mark]].search(text):
+                self.votes[mark] += len(pattern.findall(text)) - len(doubtful)
         for mark in sorted(set(doubtful) - self.doubts.keys()):
             found = (TWO_WAYS.search(cell) for cell in cells)
             self.doubts[mark] = next(

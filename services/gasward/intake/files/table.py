@@ -14,6 +14,7 @@ from gasward.intake.files.header import Table
 from gasward.intake.files.layout import lay_out
 from gasward.intake.files.measures import other_measure
 from gasward.intake.files.options import FileOptions
+from gasward.intake.files.plain_rows import PlainRows
 from gasward.intake.files.row_times import RowTimes
 from gasward.intake.files.rows import RowReader
 from gasward.intake.files.survey import Survey
@@ -41,6 +42,8 @@ class TableReader:
         columns = table.header.columns
         self._width = max(column.index for column in columns if column.heading or column.role) + 1
         self._widths = survey.widths
+        is_telemetry = options.kind in (None, "telemetry")
+        self._plain = PlainRows.of(self._layout, events, self._times) if is_telemetry else None
         self._measures = {s.at: columns[s.at].remark for s in self._layout.signals}
         self._spellings: dict[str, str] = {}
         self._units: dict[str, str] = {}
@@ -48,9 +51,21 @@ class TableReader:
 
     def entries(self, now_s: float) -> Iterator[Input | Rejected]:
         order = TableOrder(is_long="tag" in self._layout.roles)
+        plain, width = self._plain, len(self._table.header.columns)
+        if self._is_shifted([], width, "telemetry"):
+            plain = None
         with order:
             for at, record in enumerate(self._table.rows()):
                 if at == 0 and self._takes_measures(record):
+                    continue
+                line, cells, _ = record
+                if (
+                    plain
+                    and cells
+                    and len(cells) == width
+                    and (found := plain.read(line, cells, self._units, now_s))
+                ):
+                    order.take(line, *found)
                     continue
                 try:
                     events, later_s = self._row_events(record)
