@@ -137,3 +137,13 @@ def test_work_typed_in_late_leaves_open_a_need_that_arose_after_it(turbine):
     opened = turbine.inspect(5000, state=2).advisory
     assert not turbine.overhaul(150).advisories
     assert turbine.overhaul(5100).advisory.id == opened.id
+
+
+def test_readings_of_a_stop_raise_nothing_though_the_start_overtook_them():
+    unit = Timeline.of(signals={"oil": {"low": 2}})
+    unit.read(at_hours=0, oil=5)
+    unit.event("status", at_hours=1, status="standby")
+    unit.event("status", at_hours=60, status="running")
+    for hours in range(2, 60):
+        assert not unit.read(at_hours=hours, oil=0).alerts
+    assert unit.read(at_hours=61, oil=0).alert.status == "firing"

@@ -40,6 +40,9 @@ class Clock(msgspec.Struct):
     # Recent (time, hours), by which late events without a meter value are placed.
     trail: list[tuple[float, float]] = []
     trail_due_s: float = NEVER
+    # When the unit last stopped, and when an event last started it.
+    stopped_s: float = NEVER
+    started_s: float = NEVER
 
     def advance(self, unit: Unit, time_s: float, meter_hours: float | None) -> float:
         """Take in an event's time and meter value; return the running hours at that time."""
@@ -73,6 +76,10 @@ class Clock(msgspec.Struct):
 
     def start_or_stop(self, unit: Unit, since_s: float, hours_then: float) -> None:
         """The unit has run, or stood, since then. Count again whatever no meter has counted."""
+        if unit.is_running:
+            self.started_s = since_s
+        else:
+            self.stopped_s = since_s
         if self.meter_s <= since_s < unit.time_s:
             run_hours = (unit.time_s - since_s) / SECONDS_PER_HOUR if unit.is_running else 0.0
             unit.hours = hours_then + run_hours

@@ -19,7 +19,8 @@ def take_reading(live: LiveUnit, reading: Reading, arrived_s: float | None) -> N
     state, unit, profile = live.state, live.unit, live.profile
     time_s, signals, bad = reading.time_s, reading.signals, reading.bad
     gap_s = time_s - unit.last_reading_s
-    if gap_s <= 0 or time_s < unit.renewed_s or reading.id is not None:
+    overtaken = time_s < unit.time_s
+    if gap_s <= 0 or overtaken or reading.id is not None:
         fresh = _fresh_part(live, reading)
         if fresh is None:
             return
@@ -41,7 +42,7 @@ def take_reading(live: LiveUnit, reading: Reading, arrived_s: float | None) -> N
         times_s.update(dict.fromkeys(bad, time_s))
         live.outbox.counts["bad_value"] += len(bad)
     if len(times_s) > 2 * UNNAMED_SIGNALS_KEPT and (
-        gap_s > 0 or len(times_s) > 2 * MOST_UNNAMED_SIGNALS
+        gap_s > 0 or len(times_s) > MOST_UNNAMED_SIGNALS + len(profile.named_signals)
     ):
         _forget_stalest_signals(live)
 
@@ -108,7 +109,8 @@ def _fresh_part(
     """The values newer than their signal's last, or None if the reading holds nothing new."""
     state, unit, time_s = live.state, live.unit, reading.time_s
     times_s, counts = state.signal_times_s, live.outbox.counts
-    if time_s < unit.renewed_s:
+    # A start that overtook the readings of a stop must not have them judged as running ones.
+    if time_s < unit.renewed_s or state.clock.stopped_s < time_s < state.clock.started_s:
         counts["late"] += 1
         return None
     known_as = None if reading.id is None else fingerprint(reading.id)
@@ -140,6 +142,8 @@ def _switches_duty(live: LiveUnit, time_s: float, signals: dict[str, float]) -> 
     if runs == (unit.duty == "running"):
         return False
     unit.duty = "running" if runs else "standby"
+    if not runs and unit.failed_since_s is None:
+        live.state.clock.stopped_s = time_s
     live.state.clock.mark(unit)
     return True
 
