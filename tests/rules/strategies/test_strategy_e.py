@@ -5,6 +5,8 @@ import pytest
 from pytest import approx
 
 from gasward.models.weibull import Weibull
+from gasward.rules.facts import Setup
+from gasward.rules.strategies.boundary import BoundaryRule
 from tests.support.timeline import Timeline, engine_for, time_at
 from tests.support.turbine import COSTS, checked
 
@@ -214,3 +216,11 @@ def test_age_decides_again_once_the_wear_signal_is_no_longer_read():
     for hour in range(8500, 10000, 20):
         turbine.read(hour)
     assert turbine.said.advisory.evidence["method"] == "age"
+
+
+@pytest.mark.parametrize(("block_hours", "warned"), [(1, True), (0.001, False)])
+def test_blocks_longer_than_the_checks_are_pointed_out(block_hours, warned):
+    life = {"shape": 3, "scale_hours": 0.1}
+    fleet = engine_for(costs=COSTS, strategy="E", life=life, block_hours=block_hours).fleet
+    caveats = BoundaryRule.for_unit(Setup(fleet, fleet.member("U1"), None)).caveats()
+    assert any("Lower `block_hours`" in caveat for caveat in caveats) == warned

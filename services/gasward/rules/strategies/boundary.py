@@ -97,6 +97,11 @@ class BoundaryRule(Rule[Approach]):
                 "Strategy E has no forecast to judge yet. Add `wear`, `states` or `life`, or run "
                 "`gasward fit` and pass --models."
             )
+        if self._check_hours < self._block_hours:
+            yield (
+                f"Strategy E judges once a block, which is less often than its check every "
+                f"{hours_text(self._check_hours)}. Lower `block_hours`."
+            )
 
     def on_block(self, unit: Unit, memory: Approach, block: Block) -> None:
         memory.blocks_since_clear += 1
