@@ -186,3 +186,15 @@ def test_an_estimate_is_stale_after_a_week_without_steady_flow():
     line.feed(*(reading(hour, {**STEADY, "flow": 0}) for hour in range(24, 9 * 24)))
     assert line.latest.details["cleaning"]["stale"]
     assert line.latest.reason.startswith("Stale")
+
+
+def test_a_sudden_fall_below_the_alert_floor_is_told_within_days():
+    line = section()
+    report(line, range(240), 0.95)
+    alerts = report(line, range(240, 240 + 4 * 24), 0.78).alerts
+    assert [(alert.rule, alert.status) for alert in alerts] == [("efficiency", "firing")]
+
+
+def test_a_dip_of_two_days_below_the_alert_floor_raises_no_alert():
+    outputs = report(section(), range(720), lambda hour: 0.78 if 240 <= hour < 288 else 0.95)
+    assert outputs.alerts == []

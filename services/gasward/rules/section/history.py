@@ -1,12 +1,13 @@
 """What a section remembers of its efficiency and its last cleaning."""
 
 import math
+from itertools import chain
 
 import msgspec
 
 from gasward.contracts.instants import SECONDS_PER_DAY
 from gasward.models.section import deposits
-from gasward.models.section.fouling import Fouling, Outlook, Triggers
+from gasward.models.section.fouling import CLEARING_MARGIN, Fouling, Outlook, Triggers
 from gasward.models.section.season import MONTH_SECONDS, Season, epoch_months
 from gasward.rules.facts import NEVER
 from gasward.rules.section.gauges import Latest
@@ -20,6 +21,8 @@ RESULT_SPAN_S = 4 * SECONDS_PER_DAY
 LATEST_RESULT_S = 1.5 * MONTH_SECONDS
 # A second cleaning for less than this would not be worth its cost.
 LEAST_SHORTFALL = 0.02
+# Smoothing alone would take two weeks to show a sudden fall to under the alert's floor.
+COLLAPSE_S = 3 * SECONDS_PER_DAY
 
 
 class Result(msgspec.Struct):
@@ -67,6 +70,8 @@ class History(msgspec.Struct):
         fouling = self.fouling
         if fouling.season != season:
             fouling.adopt(season)
+        if collapsed := self._collapsed_to(measured, triggers):
+            fouling.smoothed = min(fouling.smoothed, collapsed)
         fouling.add(months, measured.efficiency, triggers)
         self.outlook = fouling.outlook(triggers)
         self.recent = [*self.recent[1 - RECENT_WINDOWS :], (measured, fouling.level)]
@@ -97,6 +102,17 @@ class History(msgspec.Struct):
                 result.removed_m3, result.before, result.after
             )
             self.deposit_coefficient_m3 = coefficient or self.deposit_coefficient_m3
+
+    def _collapsed_to(self, newest: Measured, triggers: Triggers) -> float | None:
+        """The mean of the latest windows, if for days each was clearly under the alert's floor."""
+        low: list[float] = []
+        for measured in chain([newest], (earlier for earlier, _ in reversed(self.recent))):
+            if measured.efficiency >= triggers.alert_below - CLEARING_MARGIN:
+                break
+            low.append(measured.efficiency)
+            if len(low) >= triggers.confirmations and newest.time_s - measured.time_s >= COLLAPSE_S:
+                return sum(low) / len(low)
+        return None
 
     def _follow_result(self, result: Result, time_s: float, level: float, good: float) -> None:
         if result.before is None or result.judged_s is not None:
