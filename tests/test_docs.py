@@ -1,0 +1,65 @@
+"""The manual's links lead somewhere, and the options that it names exist."""
+
+import re
+from pathlib import Path
+
+import click
+import pytest
+
+from gasward.cli.main import main
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def prose_of(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.M | re.S)
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.+)", prose_of(page), flags=re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def links_of(page):
+    """Each relative link, as the file that it names and the anchor in it."""
+    for link in re.findall(r"\]\((?!\w+:)([^)\s]+)\)", prose_of(page)):
+        path, _, anchor = link.partition("#")
+        yield (page.parent / path).resolve() if path else page.resolve(), anchor
+
+
+def options_of(name):
+    context = click.Context(main)
+    command = main.get_command(context, name)
+    assert command, f"there is no command {name}"
+    return {
+        word for each in command.get_params(context) for word in each.opts + each.secondary_opts
+    }
+
+
+@each_page
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    broken = [
+        f"{target.name}#{anchor}"
+        for target, anchor in links_of(page)
+        if not target.exists() or (anchor and anchor not in anchors_of(target))
+    ]
+    assert broken == []
+
+
+def test_the_readme_leads_to_every_page():
+    linked = {target for target, _ in links_of(PAGES[0])}
+    assert [page.name for page in PAGES[1:] if page.resolve() not in linked] == []
+
+
+@each_page
+def test_commands_have_the_options_that_they_are_shown_with(page):
+    text = page.read_text(encoding="utf-8").replace("\\\n", " ")
+    unknown = [
+        f"{name} {option}"
+        for name, rest in re.findall(r"(?:^ *|`)gasward +([a-z]+)( +[^`\n]*--[^`\n]*)", text, re.M)
+        for option in re.findall(r"--[a-z][a-z-]*", rest)
+        if option not in options_of(name)
+    ]
+    assert unknown == []
