@@ -135,16 +135,17 @@ class LeakRule(Rule[Watch]):
             return
         figures, stage = self._figures(suspicion), str(told.revision)
         amount = f"{abs(suspicion.rate_m3_s):,.1f} m3/s ({abs(suspicion.share):.1%} of the flow)"
+        hint = _units_hint(memory, suspicion)
         if suspicion.share < 0:
             reason = (
                 f"The flow meters of {unit.name} disagree: {amount} more leaves than enters. That "
-                "is no leak, but it would hide one. Check both meters, and record a service."
+                f"is no leak, but it would hide one. Check both meters, and record a service.{hint}"
             )
             yield Alarm("meters", "sensor", "warning", reason, "flow_out", figures, stage)
             return
         reason = (
             f"Suspected leak on {unit.name}: {amount} is missing, about {figures['lost_m3']:,.0f} "
-            f"m3 so far. {_where(suspicion, figures)}"
+            f"m3 so far. {_where(suspicion, figures)}{hint}"
         )
         severity: Severity = "critical" if told.critical else "warning"
         yield Alarm("leak", "leak", severity, reason, None, figures, stage)
@@ -193,6 +194,14 @@ def _has_news(memory: Watch, suspicion: Suspicion | None, now_s: float) -> bool:
     verdict = suspicion.place.verdict
     told.critical |= verdict == "leak" or (verdict == "unplaced" and suspicion.share >= GRAVE_SHARE)
     return True
+
+
+def _units_hint(memory: Watch, suspicion: Suspicion) -> str:
+    """A `unit:` on only one of the two flows looks like a rupture from the first reading on."""
+    calibration = memory.detector.calibration if memory.detector else None
+    if calibration is None or calibration.lessons or abs(suspicion.share) < GRAVE_SHARE:
+        return ""
+    return " The flows have not yet balanced: check `unit:` on both `flow` and `flow_out`."
 
 
 def _where(suspicion: Suspicion, figures: Evidence) -> str:
