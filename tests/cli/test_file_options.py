@@ -64,5 +64,5 @@ def test_the_example_exports_and_collectors_are_read_without_a_loss(tmp_path):
     call = ["replay", "--fleet", EXAMPLE / "fleet.yaml", *files, "--out", tmp_path]
     result = CliRunner().invoke(main, list(map(str, call)))
     assert "11 applied" in result.output and "Units: 2." in result.output
-    assert "0 rejected, 1 bad value" in result.output
+    assert "0 rejected. Bad values: 1." in result.output
     assert "warning" not in result.output
