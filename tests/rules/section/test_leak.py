@@ -14,7 +14,7 @@ from gasward.demo.pipe_flow import (
     simulate,
 )
 from gasward.engine.fold import Engine
-from tests.support.sections import hour_of, reading, section, stream
+from tests.support.sections import STEADY, hour_of, reading, section, stream
 
 ONSET, MINUTES = 1440, 1920
 BIASED = {"inlet_bias": 0.008, "outlet_bias": -0.006}
@@ -227,3 +227,27 @@ def test_a_simulated_year_raises_no_alert():
     duty = Duty(daily_demand(minutes, 850, seed=11), efficiency=np.linspace(0.98, 0.92, minutes))
     signals = measure(simulate(Pipeline(), duty, minutes), Meters(**BIASED), 11)
     assert stream(section(), signals).alerts == []
+
+
+def test_a_leak_that_begins_with_a_sharp_fall_of_pressure_is_not_taken_for_its_echo():
+    tight = {**STEADY, "flow_out": 1000}
+    leaking = {**tight, "flow": 1020, "p_out": 5.36}
+    line = section()
+    assert line.feed(*(reading(minute / 60, tight) for minute in range(720))).alerts == []
+    alerts = line.feed(*(reading(minute / 60, leaking) for minute in range(720, 770))).alerts
+    assert [alert.rule for alert in alerts[:1]] == ["leak"]
+
+
+@pytest.mark.parametrize(("declared", "rule"), [("flow", "leak"), ("flow_out", "sensor")])
+def test_a_unit_on_only_one_of_the_flows_is_named_as_a_cause(declared, rule):
+    line = section(signals={declared: {"unit": "million m3/day"}})
+    signals = {**STEADY, "flow": 86.4, "flow_out": 86.4}
+    first = line.feed(*(reading(minute / 60, signals) for minute in range(180))).alerts[0]
+    assert first.rule == rule
+    assert "check `unit:`" in first.reason
+
+
+def test_a_rupture_of_a_line_that_has_balanced_is_not_blamed_on_units():
+    alerts = stream(section(), readings(0.2)).alerts
+    assert alerts
+    assert not any("`unit:`" in alert.reason for alert in alerts)

@@ -129,7 +129,9 @@ class LeakDetector:
         # A sudden step is booked a little early or late, and the windows after it pay that back.
         owed = -min(accumulate(reversed(recent[:-count]), initial=0.0))
         capped -= max(0.0, owed - 3 * noise) / count
-        fading = recent[-1] < 0.7 * max(recent) - 2 * noise
+        # What has held for a whole lag of the line is no echo, however high the peak before it.
+        levelled = recent[-1] > 0.8 * max(recent[-2 - echo // 3 :]) + 2 * noise
+        fading = recent[-1] < 0.7 * max(recent) - 2 * noise and not levelled
         return high >= LEAST_WINDOWS_HIGH and capped > 0.7 * threshold and not fading
 
     def _trace_back(self, sign: float, threshold: float) -> Suspicion:
