@@ -3,6 +3,8 @@
 import json
 import socket
 
+import confluent_kafka
+
 from tests.support.comparison import (
     assert_same_as_replay,
     by_unit,
@@ -110,6 +112,19 @@ def test_a_silent_unit_is_noticed_by_a_timer_and_an_edited_fleet_without_new_inp
     plant.write_fleet({**fleet, "types": {"turbine": {**turbine, "strategy": {"name": "F"}}}})
     plant.worker().ready()
     plant.await_output("advisories", id=advisory["id"], revision=2, status="withdrawn")
+
+
+def test_messages_may_be_compressed_with_any_of_kafkas_codecs(plant):
+    plant.write_fleet(FLEET)
+    plant.worker().ready()
+    for codec in ("gzip", "snappy", "lz4", "zstd"):
+        settings = {"bootstrap.servers": plant.address, "compression.type": codec, "linger.ms": 500}
+        producer = confluent_kafka.Producer(settings)
+        for minute in range(50):
+            value = json.dumps(reading(f"D-{codec}", minute, vibration=5))
+            producer.produce(plant.topic("telemetry"), value, codec)
+        assert producer.flush(60) == 0
+        plant.await_output("prognoses", unit=f"D-{codec}")
 
 
 def test_a_worker_without_a_broker_ends_with_status_1(tmp_path):

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Mapping
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -39,7 +39,7 @@ WATCH_INTERVAL_S = 1.0
 # Each is a whole fetch.
 BUFFERED_MESSAGES = 2
 # With the broker there and nothing being read, a rebalance that takes this long is stuck.
-STUCK_AFTER_S = 180.0
+STUCK_AFTER_S = 120.0
 UNACKNOWLEDGED_WHEN_DOWN_S = 10.0
 GAUGES_WITHOUT_A_PAUSE = 10
 
@@ -238,23 +238,28 @@ class WorkerApp:
             if new and epoch == self._consumer.epoch and await self._consumer.commit_offsets(new):
                 self._committed.update(new)
 
-    async def keep_committing(self) -> None:
+    def jobs(self) -> list[Coroutine[Any, Any, None]]:
+        """All that must run. An error in any of them is a failure of the worker."""
+        timers = self._keep_committing(), self._keep_watch(), self._keep_gauges()
+        return [self.app.start(), self._publisher.run(), self._consumer.keep_joining(), *timers]
+
+    async def _keep_committing(self) -> None:
         while True:
             await asyncio.sleep(COMMIT_INTERVAL_S)
             if self._is_current(self._consumer.epoch):
                 await self._settle(everything=False)
 
-    async def keep_watch(self) -> None:
+    async def _keep_watch(self) -> None:
         while True:
             await asyncio.sleep(WATCH_INTERVAL_S)
             if self.app.crash_reason is not None:
                 raise self.app.crash_reason
             if self._is_current(self._consumer.epoch):
                 await self._watch.look(self._consumer, self._folder.ledgers)
-            elif time.monotonic() - self._last_progress > STUCK_AFTER_S:
+            elif time.monotonic() - self._last_progress > STUCK_AFTER_S + self._hand_over_timeout_s:
                 raise TimeoutError("the rebalance has made no progress")
 
-    async def keep_gauges(self) -> None:
+    async def _keep_gauges(self) -> None:
         """Give recovered units their gauges, which otherwise wait for the next prognosis."""
         done_for = None
         while True:

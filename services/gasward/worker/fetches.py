@@ -16,6 +16,7 @@ from faust.transport.drivers import aiokafka as driver
 
 from gasward.broker.connection import Connection
 from gasward.broker.pacing import pace_empty_fetches
+from gasward.worker.membership import keep_member_id, retry_failed_joins
 
 log = logging.getLogger(__name__)
 # Or subclasses of Faust's services would log their chatter under gasward's name.
@@ -71,6 +72,7 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
     async def on_start(self) -> None:
         await super().on_start()
         pace_empty_fetches(self._consumer)
+        keep_member_id(self._consumer)
 
     async def _fetch_records(
         self,
@@ -90,7 +92,13 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
             consumer.pause(*to_pause)
         if to_resume := paused & active_partitions:
             consumer.resume(*to_resume)
-        fetched = await super()._fetch_records(consumer, active_partitions, timeout, 1)
+        try:
+            fetched = await super()._fetch_records(consumer, active_partitions, timeout, 1)
+        except KafkaError:
+            # A failed join wakes those who wait for the assignment, and is tried again.
+            if consumer._subscription.reassignment_in_progress:
+                return {}
+            raise
         waiting = active_partitions & {*fetched, *consumer._fetcher._records}
         share = RECORDS_PER_FETCH // max(1, sum(p.topic != topics.journal for p in waiting))
         for partition in waiting:
@@ -202,9 +210,20 @@ class FetchConsumer(driver.Consumer):
         if own := {tp: offset for tp, offset in offsets.items() if tp in client.assignment()}:
             await client.commit(own)
 
+    async def keep_joining(self) -> None:
+        while self._thread._consumer is None or not self._thread.started:
+            await asyncio.sleep(FETCH_WAIT_S)
+        joining = retry_failed_joins(self._thread._consumer)
+        await asyncio.wrap_future(
+            asyncio.run_coroutine_threadsafe(joining, self._thread.thread_loop)
+        )
+
     async def leave_group(self) -> None:
         """Quicker than stopping Faust, whose services each sit out a sleep of their own."""
         self.stop_flow()
+        # Whatever was under way now fails, which is no news.
+        for library in ("faust", "mode", "aiokafka"):
+            logging.getLogger(library).setLevel(logging.CRITICAL)
         if self._thread._consumer is not None:
             await self._thread.call_thread(self._thread._consumer.stop)
 

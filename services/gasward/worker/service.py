@@ -11,6 +11,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from aiokafka.errors import GroupAuthorizationFailedError, TopicAuthorizationFailedError
+
 from gasward.broker.connection import BrokerError, Connection
 from gasward.broker.following import follow
 from gasward.broker.provision import ensure_topics
@@ -29,6 +31,7 @@ RETRY_S = 2.0
 BATCH_BYTES = 256 * 1024
 # Each fetch makes tens of thousands of short-lived objects, and the units are long-lived.
 GC_THRESHOLDS = (50_000, 20, 100)
+_NOT_ALLOWED = (GroupAuthorizationFailedError, TopicAuthorizationFailedError)
 
 
 class InterruptedWorkError(Exception):
@@ -121,8 +124,7 @@ class Worker:
             self._options.session_timeout_s,
             scratch,
         )
-        jobs = (app.app.start(), publisher.run(), app.keep_committing(), app.keep_watch())
-        tasks = [asyncio.create_task(_reporting(job, app)) for job in (*jobs, app.keep_gauges())]
+        tasks = [asyncio.create_task(_reporting(job, app)) for job in app.jobs()]
         await asyncio.wait([stopping, app.failure], return_when=asyncio.FIRST_COMPLETED)
         failure = app.failure.result() if app.failure.done() else None
         if failure is None:
@@ -136,6 +138,10 @@ class Worker:
         await asyncio.wait([asyncio.ensure_future(app.disconnect())], timeout=STOP_TIMEOUT_S)
         if isinstance(failure, RefusalError):
             raise failure
+        if isinstance(failure, _NOT_ALLOWED):
+            raise BrokerError(
+                f"the broker refuses this worker: {failure}. `gasward topics` lists its rights."
+            )
         if failure is not None and not stopping.done():
             raise InterruptedWorkError(repr(failure)) from failure
 
