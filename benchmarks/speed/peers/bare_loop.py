@@ -23,7 +23,7 @@ async def main(address: str, prefix: str, total: int) -> None:
     await consumer.start()
     started, seen = time.time(), 0
     while seen < total:
-        for records in (await consumer.getmany(timeout_ms=100)).values():
+        for records in (await consumer.getmany(timeout_ms=100, max_records=2000)).values():
             for record in records:
                 json.loads(record.value)
             seen += len(records)

@@ -18,7 +18,12 @@ def main(address: str, prefix: str, fleet_path: str, state_dir: str, keeps_state
         commit_interval=5.0,
         loglevel="WARNING",
         producer_extra_config={"linger.ms": 20, "queue.buffering.max.messages": 1_000_000},
-        consumer_extra_config={"fetch.wait.max.ms": 100, "fetch.queue.backoff.ms": 10},
+        consumer_extra_config={
+            "fetch.wait.max.ms": 100,
+            "fetch.queue.backoff.ms": 10,
+            # The embedded broker answers a fetch with the whole backlog.
+            "receive.message.max.bytes": 1_000_000_000,
+        },
     )
     raw = {"value_deserializer": "bytes", "value_serializer": "bytes"}
     producer = app.get_producer()

@@ -93,7 +93,7 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
         if to_resume := paused & active_partitions:
             consumer.resume(*to_resume)
         try:
-            fetched = await super()._fetch_records(consumer, active_partitions, timeout, 1)
+            fetched = dict(await super()._fetch_records(consumer, active_partitions, timeout, 1))
         except KafkaError:
             # A failed join wakes those who wait for the assignment, and is tried again.
             if consumer._subscription.reassignment_in_progress:

@@ -30,15 +30,9 @@ __all__ = [
     "parse_event",
 ]
 
-EVENT_KINDS: dict[str, type[BaseEvent]] = {
-    model.model_fields["kind"].default: model
-    for model in (
-        *(Telemetry, Inspection, Failure, Maintenance, Status),
-        *(Response, Acknowledgement, Shelving, Retraction),
-        *SECTION_EVENTS,
-        *UPKEEP_EVENTS,
-    )
-}
+_MODELS: list[type[BaseEvent]] = [Telemetry, Inspection, Failure, Maintenance, Status]
+_MODELS += [Response, Acknowledgement, Shelving, Retraction, *SECTION_EVENTS, *UPKEEP_EVENTS]
+EVENT_KINDS: dict[str, type[BaseEvent]] = {m.model_fields["kind"].default: m for m in _MODELS}
 
 
 def parse_event(fields: Mapping[str, object]) -> BaseEvent:

@@ -132,7 +132,7 @@ class Prognoser:
         )
 
     def _name(self, health_column: int) -> str:
-        return self.signals[self.regime.health_columns[health_column]]
+        return self.signals[int(self.regime.health_columns[health_column])]
 
     def _unlike(self, track: Track, misfit: float) -> str | None:
         if track.strange_duty > 0.5:
@@ -155,7 +155,8 @@ class Prognoser:
             scale = max(rise @ precision[0] @ rise, 1e-9)
             worn = max(worn, rise @ (pull[0] - precision[0] @ start) / scale)
         longest_hours = np.clip(age_hours * (1 / worn - 1), grid.knee_hours, grid.longest_hours)
-        return np.diff(np.minimum(grid.edges_hours / longest_hours, 1.0))
+        shares: Floats = np.diff(np.minimum(grid.edges_hours / longest_hours, 1.0))
+        return shares
 
     def _drivers(self, track: Track, seen: Estimate, found: Posterior) -> tuple[Driver, ...]:
         """The reported signals that have moved most against their noise, in the likeliest life."""

@@ -29,7 +29,8 @@ class Projection:
 
     @cached_property
     def _weights(self) -> Floats:
-        return self._weights_for(self.used[None])[0]
+        weights: Floats = self._weights_for(self.used[None])[0]
+        return weights
 
     def first(self, directions: int) -> Self:
         return replace(
@@ -46,7 +47,7 @@ class Projection:
         """
         seen = np.isfinite(values) & self.used
         known = np.where(seen, values, 0.0)
-        any_seen = seen.any(axis=1)
+        any_seen = np.asarray(seen.any(axis=1))
         precision = any_seen[:, None, None] * np.eye(len(self.spreads))
         pull = known @ self._weights
         partial = any_seen & (seen != self.used).any(axis=1)

@@ -121,8 +121,9 @@ def _regress(
         left += np.einsum("si,sij,sj->s", weights, held_out, weights)
     # Counted so, a form gains nothing by the blocks that it cannot correct, and pays for them.
     usable = [np.isfinite(form.features(life.values)).all(axis=1) for life in histories]
-    share = max(float(np.concatenate(usable).mean()), 1e-3)
-    blocks = sum(map(len, usable)) * share**2
+    every_block = np.concatenate(usable)
+    share = max(float(every_block.mean()), 1e-3)
+    blocks = len(every_block) * share**2
     return _solve(total).T, np.maximum(left / blocks, (1e-5 * spread) ** 2)
 
 
