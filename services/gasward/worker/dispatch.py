@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from hashlib import blake2b
+from operator import attrgetter
 
 from gasward.broker.topics import Topics
 from gasward.contracts.instants import format_instant
@@ -45,6 +46,9 @@ class Dispatch:
                 partition_of[entry.unit] = partition
             pages[partition].append(entry)
         for partition, page in pages.items():
+            if len(page) > MOST_PAGE_ENTRIES:
+                # In a backlog, a unit's entries in a row find its state in the processor's cache.
+                page.sort(key=attrgetter("unit"))
             for start in range(0, len(page), MOST_PAGE_ENTRIES):
                 self._put_page(partition, page[start : start + MOST_PAGE_ENTRIES], arrived_s)
 

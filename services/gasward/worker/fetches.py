@@ -27,7 +27,7 @@ FETCH_WAIT_S = 0.1
 RECOVERY_DELAY_S = 2 * FETCH_WAIT_S
 FETCH_BYTES_PER_PARTITION = 1024 * 1024
 # These bound the memory that a backlog takes, and how long an agent holds the event loop.
-RECORDS_PER_FETCH = 8000
+RECORDS_PER_FETCH = 40_000
 PAGES_PER_PARTITION = 16
 
 
