@@ -37,8 +37,8 @@ def store_demo(directory, scratch):
     shutil.copytree(scratch / "demo-export", directory, ignore=shutil.ignore_patterns("history"))
     one_of_each = {event["kind"]: json.dumps(event).encode() for event in rehearsal.events}
     entries, _ = MessageDecoder(rehearsal.engine.fleet).decode([*one_of_each.values()], time.time())
-    note = Note("SIM-KS1", 1.7e9, "SIM-C1", "other", 1, {})
-    others = [note, Tick("SIM-C1", 1.7e9, 1.6e9), Review("SIM-C1", 1.7e9)]
+    notes = [o for o in Engine(rehearsal.engine.fleet).fold(entries) if isinstance(o, Note)]
+    others = [*notes, Tick("SIM-C1", 1.7e9, 1.6e9), Review("SIM-C1", 1.7e9)]
     store(directory, rehearsal.engine, entries + others)
 
 
