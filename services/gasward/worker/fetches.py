@@ -16,7 +16,7 @@ from faust.transport.drivers import aiokafka as driver
 
 from gasward.broker.connection import Connection
 from gasward.broker.pacing import pace_empty_fetches
-from gasward.worker.membership import keep_member_id, retry_failed_joins
+from gasward.worker.membership import keep_member_id, let_followers_sync_first, retry_failed_joins
 
 log = logging.getLogger(__name__)
 # Or subclasses of Faust's services would log their chatter under gasward's name.
@@ -73,6 +73,7 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
         await super().on_start()
         pace_empty_fetches(self._consumer)
         keep_member_id(self._consumer)
+        let_followers_sync_first(self._consumer)
 
     async def _fetch_records(
         self,

@@ -1,4 +1,4 @@
-"""Two repairs to aiokafka's group membership, which reach into its private coordinator."""
+"""Repairs to aiokafka's group membership, which reach into its private coordinator."""
 
 import asyncio
 import logging
@@ -11,6 +11,7 @@ from aiokafka.errors import GroupAuthorizationFailedError, KafkaError
 log = logging.getLogger(__name__)
 
 CHECK_INTERVAL_S = 0.25
+FOLLOWERS_HEAD_START_S = 0.2
 
 
 def keep_member_id(consumer: AIOKafkaConsumer) -> None:
@@ -33,6 +34,17 @@ def keep_member_id(consumer: AIOKafkaConsumer) -> None:
 
     coordinator._do_commit_offsets = keeping(coordinator._do_commit_offsets)
     coordinator._do_heartbeat = keeping(coordinator._do_heartbeat)
+
+
+def let_followers_sync_first(consumer: AIOKafkaConsumer) -> None:
+    """librdkafka's cluster turns away a member that asks for its share after the leader has."""
+    assign = consumer._coordinator._perform_assignment
+
+    async def after_a_pause(*arguments: Any) -> Any:
+        await asyncio.sleep(FOLLOWERS_HEAD_START_S)
+        return await assign(*arguments)
+
+    consumer._coordinator._perform_assignment = after_a_pause
 
 
 async def retry_failed_joins(consumer: AIOKafkaConsumer) -> None:
