@@ -11,6 +11,7 @@ from gasward.contracts.fleet.base import SettingError, Settings
 from gasward.contracts.fleet.collectors import CollectorSections
 from gasward.contracts.fleet.unit import UnitSettings
 from gasward.contracts.fleet.upkeep import UpkeepSections
+from gasward.contracts.merging import deep_merge
 
 
 class UnitType(UnitSettings):
@@ -94,13 +95,5 @@ class TypeSettings:
     def overridden(self, overrides: Mapping[str, Any]) -> UnitSettings:
         key = repr(overrides)
         if key not in self._made:
-            self._made[key] = UnitSettings.model_validate(_merged(self._inherited, overrides))
+            self._made[key] = UnitSettings.model_validate(deep_merge(self._inherited, overrides))
         return self._made[key]
-
-
-def _merged(inherited: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(inherited)
-    for key, value in overrides.items():
-        nested = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
-        merged[key] = _merged(merged[key], value) if nested else value
-    return merged

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from gasward.contracts.merging import deep_merge
 from gasward.studies.report.parts import Section
 
 
@@ -29,16 +30,8 @@ def join(parts: Iterable[Part]) -> Part:
     whole = Part()
     for part in parts:
         whole = Part(
-            data=_merge(whole.data, part.data),
+            data=deep_merge(whole.data, part.data),
             sections=[*whole.sections, *part.sections],
             missing=[*whole.missing, *part.missing],
         )
     return whole
-
-
-def _merge(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:
-    merged = dict(first)
-    for key, value in second.items():
-        both_nest = isinstance(value, dict) and isinstance(merged.get(key), dict)
-        merged[key] = _merge(merged[key], value) if both_nest else value
-    return merged
