@@ -16,8 +16,8 @@ from gasward.contracts.settings import SettingError, Settings
 class Range(Settings):
     """Written as `[min, max]` or as `{min, max}`; either end may be left open."""
 
-    min: Number | None = None
-    max: Number | None = None
+    min: Number | None = Field(None, description="The least valid value.")
+    max: Number | None = Field(None, description="The greatest valid value.")
 
     @model_validator(mode="before")
     @classmethod
@@ -41,25 +41,44 @@ class Range(Settings):
 class Signal(Settings):
     """Limits and `valid` are in the signal's own unit, as it is sent."""
 
-    unit: str | None = None
-    high: Number | None = None
-    high_high: Number | None = None
-    low: Number | None = None
-    low_low: Number | None = None
+    unit: str | None = Field(
+        None,
+        description="The measure, such as `mm/s`. Values that state another one are converted to "
+        "it.",
+    )
+    high: Number | None = Field(None, description="Above this, a warning is raised.")
+    high_high: Number | None = Field(None, description="Above this, the alert is critical.")
+    low: Number | None = Field(None, description="Below this, a warning is raised.")
+    low_low: Number | None = Field(None, description="Below this, the alert is critical.")
     valid: Range | None = Field(None, description="A value outside is dropped and counted.")
-    deadband: NonNegative | None = Field(None, description="By default 2 % of the limit.")
-    hold_seconds: NonNegative | None = Field(None, description="The delay to fire; by default 60.")
+    deadband: NonNegative | None = Field(
+        None,
+        description="How far back inside a limit the signal must come; by default 2 % of the "
+        "limit.",
+    )
+    hold_seconds: NonNegative | None = Field(
+        None, description="How long a limit must be passed before the alert fires; by default 60."
+    )
     clear_seconds: NonNegative | None = Field(
-        None, description="The delay to resolve; by default `hold_seconds` if set, else 300."
+        None,
+        description="How long the signal must be back before the alert resolves; by default "
+        "`hold_seconds` if that is set, else 300.",
     )
     worse_by: Positive | None = Field(
-        None, description="A move this much further ends a shelf or an acknowledgement."
+        None,
+        description="A move this much further ends a shelf or an acknowledgement. By default it "
+        "is a fifth of the value or of the limit, whichever is larger, but at most the distance "
+        "between the two limits and at least two deadbands.",
     )
     frozen_seconds: NonNegative | None = Field(
-        None, description="Unchanged this long is frozen; 0 is never. By default it is learned."
+        None,
+        description="A signal that is unchanged for this long is frozen; 0 is never. By default "
+        "the time is learned.",
     )
     missing_seconds: NonNegative | None = Field(
-        None, description="No value for this long is missing; 0 is never. By default it is learned."
+        None,
+        description="How long a value stands before the signal counts as missing; 0 is for ever. "
+        "By default the time is learned.",
     )
     formula: str | None = Field(
         None, description="Arithmetic that computes it from other signals, as in `p_in - p_out`."
@@ -95,8 +114,8 @@ class Signal(Settings):
 class RunningWhen(Settings):
     """The unit runs while `signal` is above `above`. A bare name means above zero."""
 
-    signal: str
-    above: Number = 0.0
+    signal: str = Field(description="The signal to look at, such as a speed or a flag.")
+    above: Number = Field(0.0, description="The unit runs while the signal is above this.")
 
     @model_validator(mode="before")
     @classmethod
@@ -105,13 +124,24 @@ class RunningWhen(Settings):
 
 
 class SignalSettings(Settings):
-    signals: dict[str, Signal] = Field(default_factory=dict)
-    running_when: RunningWhen | None = None
-    block_hours: Positive = Field(1.0, description="Readings are averaged over this running time.")
-    silence_seconds: NonNegative | None = Field(
-        None, description="No telemetry for this long is silence; 0 is never. By default learned."
+    signals: dict[str, Signal] = Field(
+        default_factory=dict,
+        description="The measure, limits and checks of each signal. A signal need not be declared.",
     )
-    longest_shelf_hours: Positive = Field(168.0, description="A longer shelf is cut to this.")
+    running_when: RunningWhen | None = Field(
+        None, description="The signal that tells whether the unit runs or is on standby."
+    )
+    block_hours: Positive = Field(
+        1.0, description="Readings are averaged over blocks of this much running time."
+    )
+    silence_seconds: NonNegative | None = Field(
+        None,
+        description="No telemetry for this long raises an alert; 0 is never. By default it is "
+        "five times the unit's usual gap, and at least 15 minutes.",
+    )
+    longest_shelf_hours: Positive = Field(
+        168.0, description="The longest time for which an alert can be shelved."
+    )
 
     def formulas(self) -> dict[str, Formula]:
         """Of the computed signals, each after those that it is computed from."""

@@ -44,8 +44,16 @@ def access_options(command: Callable[..., Any]) -> Callable[..., Any]:
         metavar="ADDRESS",
         help="The address or network of a proxy that signs users on. Repeatable.",
     )
-    @click.option("--user-header", metavar="NAME", help="In which that proxy names the user.")
-    @click.option("--groups-header", metavar="NAME", help="In which it lists the user's groups.")
+    @click.option(
+        "--user-header",
+        metavar="NAME",
+        help="The header in which that proxy names the user, in up to 100 characters.",
+    )
+    @click.option(
+        "--groups-header",
+        metavar="NAME",
+        help="The header in which it lists the user's groups, with commas between.",
+    )
     @click.option(
         "--grant",
         multiple=True,

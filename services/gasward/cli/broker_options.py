@@ -19,21 +19,30 @@ _TOPIC_NAME = re.compile(r"[A-Za-z0-9._-]{1,200}")
 _ADDRESS = re.compile(r"(\[[0-9A-Fa-f:.]+\]|[^\s:/,\[\]]+):\d{1,5}")
 _SECURITY = ("tls", "ca_file", "cert_file", "key_file", "sasl_mechanism", "sasl_user")
 _OPTIONS = (
-    click.option("--prefix", default=DEFAULT_PREFIX, show_default=True, help="Of topic names."),
     click.option(
-        "--input-topics", metavar="A,B", help="Instead of <prefix>.telemetry and <prefix>.events."
+        "--prefix",
+        default=DEFAULT_PREFIX,
+        show_default=True,
+        help="Begins the names of topics and of the consumer group.",
+    ),
+    click.option(
+        "--input-topics",
+        metavar="A,B",
+        help="Instead of PREFIX.telemetry and PREFIX.events. `send` writes to the first, and the "
+        "gateway to the last.",
     ),
     click.option("--tls", is_flag=True, help="Use TLS; implied by --ca-file and --cert-file."),
     click.option("--ca-file", type=_FILE, help="The authority behind the broker's certificate."),
     click.option("--cert-file", type=_FILE, help="A client certificate."),
-    click.option("--key-file", type=_FILE, help="Its key."),
+    click.option("--key-file", type=_FILE, help="The key of that certificate."),
     click.option(
         "--sasl-mechanism",
         type=click.Choice(["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"], case_sensitive=False),
         metavar="PLAIN|SCRAM-SHA-256|SCRAM-SHA-512",
+        help="How to log in to the broker.",
     ),
-    click.option("--sasl-user"),
-    click.option("--sasl-password", help="Better set as GASWARD_SASL_PASSWORD."),
+    click.option("--sasl-user", help="The account at the broker."),
+    click.option("--sasl-password", help="Its password. Better set as GASWARD_SASL_PASSWORD."),
 )
 
 
@@ -59,7 +68,9 @@ def broker_options(*, required: bool = True) -> Callable[[Command], Command]:
         decorated: Command = with_connection
         for option in reversed(_OPTIONS):
             decorated = option(decorated)
-        return click.option("--broker", required=required, metavar="HOST:PORT")(decorated)
+        return click.option(
+            "--broker", required=required, metavar="HOST:PORT", help="The Kafka broker."
+        )(decorated)
 
     return decorate
 

@@ -22,7 +22,7 @@ DEFAULT_PORT = 8080
 @click.option(
     "--port",
     type=click.IntRange(0, 65535),
-    help=f"The console's. By default {DEFAULT_PORT}, or any free port if that one is taken.",
+    help=f"The console's port. By default {DEFAULT_PORT}, or any free port if that one is taken.",
 )
 @click.option(
     "--seconds", type=click.FloatRange(0, min_open=True), help="End by itself after this long."

@@ -30,9 +30,25 @@ AUTHORIZATION_VARIABLE = "GASWARD_WEBHOOK_AUTHORIZATION"
 
 @click.command()
 @fleet_option
-@click.option("--host", default="127.0.0.1", show_default=True, help="Beyond loopback: set tokens.")
-@click.option("--port", type=click.IntRange(0, 65535), default=8080, show_default=True)
-@click.option("--alertmanager", multiple=True, metavar="URL", help="Repeat it for each replica.")
+@click.option(
+    "--host",
+    default="127.0.0.1",
+    show_default=True,
+    help="The address to listen at. Any but loopback needs a token or a sign-on.",
+)
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=8080,
+    show_default=True,
+    help="For the console and the API.",
+)
+@click.option(
+    "--alertmanager",
+    multiple=True,
+    metavar="URL",
+    help="Where alerts are pushed. Repeat it for each replica. It may hold a user and password.",
+)
 @click.option(
     "--alertmanager-handling",
     is_flag=True,

@@ -60,8 +60,18 @@ class JsonLines(logging.Formatter):
 
 
 def log_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    @click.option("--log-format", type=click.Choice(["text", "json"]), default="text")
-    @click.option("--log-level", type=click.Choice(_LEVELS, case_sensitive=False), default="info")
+    @click.option(
+        "--log-format",
+        type=click.Choice(["text", "json"]),
+        default="text",
+        help="With json, each line is an object: time, level, logger, message and any exception.",
+    )
+    @click.option(
+        "--log-level",
+        type=click.Choice(_LEVELS, case_sensitive=False),
+        default="info",
+        help="The least grave lines to log.",
+    )
     @functools.wraps(command)
     def with_logging(log_format: str, log_level: str, **options: Any) -> Any:
         handler = logging.StreamHandler()

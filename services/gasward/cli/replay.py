@@ -28,7 +28,12 @@ from gasward.studies.replay import Replay
     help="The fleet file (YAML). Required, except with --journal-settings.",
 )
 @models_option
-@click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path))
+@click.option(
+    "--out",
+    required=True,
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The directory for the outputs.",
+)
 @file_options
 @click.option("--journal", is_flag=True, help="Read the journal on --broker instead of files.")
 @click.option(

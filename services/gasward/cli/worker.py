@@ -39,7 +39,12 @@ RESTART_PAUSE_S = 1.0
 @fleet_option
 @models_option
 @broker_options()
-@click.option("--metrics-host", default="127.0.0.1", show_default=True)
+@click.option(
+    "--metrics-host",
+    default="127.0.0.1",
+    show_default=True,
+    help="The address for metrics and probes.",
+)
 @click.option(
     "--metrics-port",
     type=click.IntRange(0, 65535),

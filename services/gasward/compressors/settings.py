@@ -38,9 +38,16 @@ class CompressorPoint(Settings):
 class Compressor(Settings):
     """A centrifugal compressor with no cooler between its suction and discharge readings."""
 
-    gas: Analysis | None = Field(None, description="By moles. Signals of these names override it.")
+    gas: Analysis | None = Field(
+        None,
+        description="The gas by moles, in the 21 components of GERG-2008; by default 95 % "
+        "methane. Signals with the components' names override it.",
+    )
     gas_from: str | None = Field(
-        None, description="The unit whose analyser's signals of the gas hold for this one too."
+        None,
+        description="A unit, such as a station's analyser, whose signals of the gas are copied to "
+        "this one. This compressor must then be listed by name. While the analyser sends, the "
+        "compressor never counts as silent, so a dead collector shows as missing signals.",
     )
     relative_density: Number | None = Field(
         None, ge=0.07, le=1.4, description="Stands in for `gas` where there is no analysis."
@@ -51,11 +58,18 @@ class Compressor(Settings):
     speed_rpm: Positive | None = Field(
         None, description="The speed of `points`, and of a machine that sends no `speed`."
     )
-    learn_hours: Positive = Field(336.0, description="The running time that a baseline covers.")
+    learn_hours: Positive = Field(
+        336.0,
+        description="The running time that a learned baseline covers. It also needs 16 blocks.",
+    )
     mechanical_efficiency: Efficiency = Field(0.985, description="Gas power over shaft power.")
-    standard_c: Number = Field(20.0, ge=-10, le=30, description="The base of its standard m3.")
+    standard_c: Number = Field(
+        20.0, ge=-10, le=30, description="The temperature at which its standard m3 is defined."
+    )
     flow_includes_recycle: bool = Field(
-        False, description="The meter sees all the gas that passes through the machine."
+        False,
+        description="The meter sees all the gas that passes through the machine, so readings with "
+        "an open recycle valve can be used.",
     )
 
     @model_validator(mode="after")
@@ -74,36 +88,60 @@ class DriverPoint(Settings):
 
 class AgePoint(Settings):
     hours: NonNegative = Field(description="Running hours since an overhaul.")
-    efficiency: Efficiency
+    efficiency: Efficiency = Field(description="The efficiency at that age.")
 
 
 class Fouling(Settings):
-    per_1000_hours: Efficiency = Field(description="The share more fuel, as it grows at first.")
-    levels_off_at: Efficiency | None = Field(None, description="The share that it tends to.")
+    per_1000_hours: Efficiency = Field(
+        description="The share more fuel that a clean turbine takes after 1,000 hours."
+    )
+    levels_off_at: Efficiency | None = Field(
+        None, description="The share at which that growth levels off, if it does."
+    )
 
 
 class Driver(Settings):
     """The gas turbine or the electric motor that turns the compressor."""
 
-    rated_kw: Power | None = Field(None, description="Shaft power at 15 C and one atmosphere.")
-    rated_efficiency: Efficiency | None = Field(None, description="At `rated_kw`, when new.")
+    rated_kw: Power | None = Field(
+        None, description="The rated shaft power, at 15 C and one atmosphere."
+    )
+    rated_efficiency: Efficiency | None = Field(
+        None,
+        description="The efficiency at `rated_kw` when new. The rating holds from half load up.",
+    )
     idle_share: Number = Field(
         0.25, ge=0, lt=1, description="The share of the rated fuel that does not vary with load."
     )
-    points: tuple[DriverPoint, ...] = Field((), description="The maker's, at two loads or more.")
+    points: tuple[DriverPoint, ...] = Field(
+        (), description="The maker's efficiency at two loads or more."
+    )
     electric: bool = Field(False, description="A motor, which burns no fuel and is not washed.")
     heating_value_kj_kg: Number | None = Field(
-        None, ge=1000, le=150_000, description="The fuel's lower one; by default that of the gas."
+        None,
+        ge=1000,
+        le=150_000,
+        description="The fuel's lower heating value; by default that of the gas.",
     )
     fuel_price_per_mwh: NonNegative | None = Field(
-        None, description="Of the fuel's heat, or of a motor's electricity."
+        None, description="The price of the fuel's heat, or of a motor's electricity."
     )
-    wash_cost: Positive | None = Field(None, description="One wash, with the stop that it takes.")
-    usual_kw: Power | None = Field(None, description="For `plan`; by default `rated_kw`.")
+    wash_cost: Positive | None = Field(
+        None, description="The cost of one wash with its stop. Without it, no wash is advised."
+    )
+    usual_kw: Power | None = Field(
+        None, description="For `plan`: the usual shaft power; by default `rated_kw`."
+    )
     least_kw: NonNegative | None = Field(
-        None, description="For `plan`; by default half the rating."
+        None,
+        description="For `plan`: the least power at which it runs; by default half the rating.",
     )
-    k_fuel: Number = Field(1.0, ge=0.3, le=1.5, description="For `plan`: its present condition.")
+    k_fuel: Number = Field(
+        1.0,
+        ge=0.3,
+        le=1.5,
+        description="For `plan`: its present condition, as the console or the prognosis gives it.",
+    )
     fouling: Fouling | None = Field(None, description="For `plan`: how fast it fouls.")
     ageing: tuple[AgePoint, ...] = Field(
         (), description="For `plan`: its efficiency by age. By default, from the model file."
@@ -150,8 +188,12 @@ class Dispatch(Settings):
 
 
 class CompressorSettings(Settings):
-    compressor: Compressor | None = None
-    driver: Driver | None = None
+    compressor: Compressor | None = Field(
+        None, description="Works out a compressor's head, efficiency and power from its readings."
+    )
+    driver: Driver | None = Field(
+        None, description="The turbine or motor, for the figures of fuel and the advice to wash."
+    )
 
     @property
     def derived_signals(self) -> tuple[str, ...]:

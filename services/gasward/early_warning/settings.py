@@ -12,18 +12,25 @@ class EarlyWarning(Settings):
     """Watches every signal that is not in `regime`."""
 
     learn_hours: Positive = Field(
-        1400.0, description="The running hours before a signal is judged."
+        1400.0, description="The running hours before a signal is judged. It also takes 48 blocks."
     )
     limit_spreads: Positive = Field(
-        5.0, ge=3, le=12, description="How far a signal may stray. Lower warns sooner and oftener."
+        5.0,
+        ge=3,
+        le=12,
+        description="How far a signal may stray, from 3 to 12 times its usual spread. A lower "
+        "limit warns sooner, and more often in vain.",
     )
     ignore: tuple[str, ...] = Field(
-        (), description="Signals to leave out; `*` stands for any text."
+        (), description="Signals to leave out. `*` stands for any text and `?` for one character."
     )
 
 
 class EarlyWarningSettings(Settings):
-    early_warning: EarlyWarning | None = None
+    early_warning: EarlyWarning | None = Field(
+        None,
+        description="Warns when a signal leaves what the duty explains. `true` takes the defaults.",
+    )
     failure_signals: dict[str, tuple[str, ...]] = Field(
         default_factory=dict,
         description="For `backtest`: by failure mode, the signals whose alerts can warn of it.",

@@ -55,15 +55,23 @@ class Collectors(Settings):
         ("host",), description="Tags and keys that change while the series stays the same."
     )
     units: dict[str, str] = Field(
-        default_factory=dict, description="Other systems' names for units, each with ours."
+        default_factory=dict,
+        description="Other systems' names for units, each with ours. They apply to all input.",
     )
     signals: dict[str, str] = Field(
-        default_factory=dict, description="Other systems' names for signals, each with ours."
+        default_factory=dict,
+        description="Other systems' names for signals, each with ours. They apply to all input.",
     )
     tags: dict[str, Tag] = Field(
-        default_factory=dict, description="By name, or by a template with {unit}, {signal} or *."
+        default_factory=dict,
+        description="Where a field, node id, topic, `metric.field` or `writer.field` goes. The "
+        "name may be a template with `{unit}`, `{signal}` and `*`.",
     )
-    ignore: tuple[str, ...] = Field((), description="Tags and metrics to pass over; * is any text.")
+    ignore: tuple[str, ...] = Field(
+        (),
+        description="Tags, metrics and writers to pass over; `*` is any text. Any other that maps "
+        "to no unit is rejected.",
+    )
     accept_uncertain: bool = Field(False, description="Use values of uncertain quality.")
     good_quality: tuple[str, ...] = Field(
         (), description="The only good qualities, for a system with codes or words of its own."
@@ -95,5 +103,10 @@ class CollectorSections(Settings):
     timezone: ZoneName | None = Field(
         None, description="The plant's time zone, for times that name none."
     )
-    collectors: Collectors = Collectors()
-    exports: Exports = Exports()
+    collectors: Collectors = Field(
+        Collectors(),
+        description="How the messages of collectors and the tags of historians are read.",
+    )
+    exports: Exports = Field(
+        Exports(), description="How the tables that a historian or a CMMS exports are read."
+    )

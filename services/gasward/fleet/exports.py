@@ -31,9 +31,11 @@ class Vocabulary(Settings):
 class FileSettings(Vocabulary):
     """How some files are read. What is left out is found out from each file."""
 
-    kind: str | None = Field(None, description="The kind of the rows that name none.")
+    kind: str | None = Field(
+        None, description="The kind of the rows that name none. `ignore` passes the file over."
+    )
     unit: str | None = Field(None, description="The unit of the rows that name none.")
-    timezone: ZoneName | None = Field(None, description="Of the times that name none.")
+    timezone: ZoneName | None = Field(None, description="The zone of the times that name none.")
     date_order: DateOrder | None = Field(None, description="The order of day, month and year.")
     decimal: Literal["point", "comma"] | None = Field(None, description="The decimal mark.")
     encoding: Annotated[str, AfterValidator(known_encoding)] | None = Field(
@@ -47,5 +49,7 @@ class Exports(Vocabulary):
     """For tables from a historian or a CMMS."""
 
     files: dict[str, FileSettings] = Field(
-        default_factory=dict, description="By a file's name, or by a pattern with *, ? or [...]."
+        default_factory=dict,
+        description="Settings for some files. The key is a file's name, the end of its path or a "
+        "pattern, and may end with a sheet in brackets. The most exact key decides.",
     )

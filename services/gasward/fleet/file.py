@@ -40,7 +40,9 @@ class UnitEntry(Settings):
 
 class FleetFile(LineSections, DepotSections, StationSections, CollectorSections):
     format: Literal[1] = Field(1, description="The version of this file's layout.")
-    currency: Currency | None = Field(None, description="Written after sums of money, as in EUR.")
+    currency: Currency | None = Field(
+        None, description="A word such as EUR, written after sums of money. Nothing is converted."
+    )
     console_url: str | None = Field(
         None,
         pattern=r"^https?://[^\s/?#@]+(/[^\s?#]*)?$",
@@ -50,7 +52,8 @@ class FleetFile(LineSections, DepotSections, StationSections, CollectorSections)
         default_factory=dict, description="Settings that units of one make share."
     )
     units: dict[str, UnitEntry] = Field(
-        default_factory=dict, description="By name, or by a pattern with *, ? or [...]."
+        default_factory=dict,
+        description="Each unit by its name, or many by a pattern with `*`, `?` or `[...]`.",
     )
 
 

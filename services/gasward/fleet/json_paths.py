@@ -68,10 +68,13 @@ class JsonMapping(Settings):
         default_factory=dict, description="Paths, each with the text that must stand there."
     )
     each: Annotated[str, AfterValidator(_to_many)] | None = Field(
-        None, description="The path of a list whose items are each one event or one value."
+        None,
+        description="The path of a list or an object whose members are each one event or one "
+        "value. `*` goes through every member on the way, as in `devices[*].channels`.",
     )
     fields: dict[str, _Path] = Field(
-        description="Fields of an event, signals, or `tag`, `value`, `quality` and `measure`."
+        description="A path for each field of an event, for each signal, or for `tag`, `value`, "
+        "`quality` and `measure`. `signals` may lead to an object of signals."
     )
     fixed: dict[str, str] = Field(
         default_factory=dict, description="Fields that are the same for every message."

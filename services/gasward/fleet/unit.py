@@ -35,8 +35,14 @@ class UnitSettings(
     rules: OwnRules = Field(
         default_factory=dict, description="Rules from your own packages, each with its settings."
     )
-    criticality: Criticality = Field("normal", description="Weighs its rank in the console.")
-    currency: Currency | None = Field(None, description="Of its costs, if not the fleet's.")
+    criticality: Criticality = Field(
+        "normal",
+        description="How much the unit matters. It weighs its rank in the console, and changes no "
+        "advice.",
+    )
+    currency: Currency | None = Field(
+        None, description="The currency of its costs, if that is not the fleet's."
+    )
 
     @property
     def steady_signals(self) -> tuple[str, ...]:

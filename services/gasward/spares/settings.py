@@ -30,16 +30,26 @@ class StockCosts(Settings):
 
 
 class SparePart(Settings):
-    lead_hours: Hours = Field(description="From an order to its delivery.")
-    period_hours: Hours | None = Field(
-        None, description="How long a full stock must last; by default `lead_hours`."
+    lead_hours: Hours = Field(
+        description="The time from an order to its delivery, or a pool's turnaround of a repair."
     )
-    target: Target = Field(0.95, description="The wanted chance that the stock suffices.")
+    period_hours: Hours | None = Field(
+        None, description="For `plan`: how long a full stock must last; by default `lead_hours`."
+    )
+    target: Target = Field(
+        0.95, description="The wanted chance that the stock lasts until a delivery."
+    )
     fill_target: Target | None = Field(
-        None, description="The wanted share of requests met from the shelf; by default `target`."
+        None,
+        description="The wanted share of requests that are met from the shelf, at once and in "
+        "full; by default `target`.",
     )
     per_request: int = Field(
-        1, strict=True, ge=1, le=10_000, description="How many a request at random usually takes."
+        1,
+        strict=True,
+        ge=1,
+        le=10_000,
+        description="How many a request at random usually takes. Live, the real sizes are learned.",
     )
     fits: Names = Field((), description="Types whose overhaul or failure takes this part.")
     per_unit: int = Field(
@@ -50,19 +60,34 @@ class SparePart(Settings):
         strict=True,
         ge=1,
         le=10**9,
-        description="Parts in service; by default those of the units that it fits.",
+        description="The parts in service; by default those of the units that it fits. Give it "
+        "when those units are patterns.",
     )
-    mtbf_hours: Positive | None = Field(None, description="One part's running hours per failure.")
-    idle_mtbf_hours: Positive | None = Field(None, description="The same while it stands still.")
+    mtbf_hours: Positive | None = Field(
+        None, description="The running hours per failure of one part that fails at random."
+    )
+    idle_mtbf_hours: Positive | None = Field(
+        None, description="Its hours per failure while it stands still."
+    )
     running_share: Fraction = Field(1.0, description="The share of time that a part runs.")
-    life_hours: Positive | None = Field(None, description="The mean life of a part that wears out.")
-    life_variation: Positive = Field(0.3, description="Its standard deviation over its mean.")
+    life_hours: Positive | None = Field(
+        None, description="In place of `mtbf_hours`: the mean life of a part that wears out."
+    )
+    life_variation: Positive = Field(
+        0.3, description="The standard deviation of that life over its mean."
+    )
     recorded_lives_hours: tuple[Positive, ...] = Field(
-        (), max_length=5000, description="Complete lives of failed parts, to test for ageing."
+        (),
+        max_length=5000,
+        description="Five or more complete lives of failed parts, to test for ageing.",
     )
     planned_per_period: Count = Field(0, description="Planned replacements, added on top.")
-    repair: RepairShop | None = None
-    costs: StockCosts | None = None
+    repair: RepairShop | None = Field(
+        None, description="Makes the part a pool of modules that are repaired."
+    )
+    costs: StockCosts | None = Field(
+        None, description="For `plan`: the costs from which the cheapest stock follows."
+    )
 
     @model_validator(mode="after")
     def _has_one_kind_of_demand(self) -> Self:
@@ -99,10 +124,18 @@ class EmergencyPipe(Settings):
 
     diameter_mm: Positive = Field(ge=50, description="The outer diameter.")
     line_km: Positive = Field(le=1e6, description="The length of line that this stock serves.")
-    terrain: Literal["normal", "difficult"] = "normal"
-    pipe_length_m: Positive = Field(12.0, ge=1, description="The length of one pipe.")
-    ruptures_per_year: Positive | None = Field(None, description="Without it the norms decide.")
-    metres_per_rupture: Positive | None = Field(None, le=2000, description="Mean pipe used.")
+    terrain: Literal["normal", "difficult"] = Field(
+        "normal", description="The norms ask for more pipe in `difficult` terrain."
+    )
+    pipe_length_m: Positive = Field(
+        12.0, ge=1, description="The length of one pipe. The mean use is rounded up to whole pipes."
+    )
+    ruptures_per_year: Positive | None = Field(
+        None, description="The rate of ruptures on record. Without it the norms decide."
+    )
+    metres_per_rupture: Positive | None = Field(
+        None, le=2000, description="The mean length used for one. Give it with `ruptures_per_year`."
+    )
     lead_hours: Hours = Field(8760.0, description="How long the stock must last.")
     target: Target = Field(0.95, description="The wanted chance that the stock suffices.")
 
@@ -125,10 +158,15 @@ class EmergencyPipe(Settings):
 
 class Depot(Settings):
     stations: Names = Field((), description="The stations that it serves; by default every unit.")
-    parts: dict[str, SparePart] = Field(default_factory=dict)
-    pipe: dict[str, EmergencyPipe] = Field(default_factory=dict)
+    parts: dict[str, SparePart] = Field(
+        default_factory=dict, description="The parts that it keeps."
+    )
+    pipe: dict[str, EmergencyPipe] = Field(
+        default_factory=dict,
+        description="The emergency pipe that it keeps, with an entry for each diameter.",
+    )
     kit_target: Target | None = Field(
-        None, description="The wanted chance that no part at all runs out."
+        None, description="For `plan`: the wanted chance that no part at all runs out."
     )
 
     @model_validator(mode="after")
@@ -147,4 +185,6 @@ class Depot(Settings):
 
 
 class DepotSections(Settings):
-    depots: dict[str, Depot] = Field(default_factory=dict)
+    depots: dict[str, Depot] = Field(
+        default_factory=dict, description="Stores of spare parts and of emergency pipe."
+    )

@@ -12,7 +12,9 @@ Decision = Literal["schedule", "defer", "decline"]
 
 
 class Action(BaseEvent):
-    note: Remark | None = Field(None, description="Why.")
+    note: Remark | None = Field(
+        None, description="The reason or remark, of up to 1,000 characters."
+    )
 
 
 class Response(Action):
@@ -21,11 +23,12 @@ class Response(Action):
     kind: Literal["response"] = "response"
     advisory: Name = Field(description="The advisory's id.")
     decision: Decision | Literal["reopen", "link"] = Field(
-        description="`reopen` takes back the earlier answer, so that declined work is open again. "
-        "`link` only gives it a `work_order`."
+        description="`schedule` approves the work, `defer` puts it off to `planned`, and "
+        "`decline` withdraws it. `reopen` takes back the earlier answer. `link` only gives it a "
+        "`work_order`."
     )
     planned: Instant | None = Field(None, description="When the work is to be done.")
-    work_order: Name | None = None
+    work_order: Name | None = Field(None, description="The number of its work order.")
 
     @model_validator(mode="after")
     def _has_what_it_needs(self) -> Self:
@@ -97,7 +100,9 @@ class Triage(Action):
     decision: Literal["normal", "inspect"] = Field(
         description="`normal` is learned, and ends the alert. `inspect` opens an advisory."
     )
-    due: Instant | None = Field(None, description="Of the inspection; by default in a week.")
+    due: Instant | None = Field(
+        None, description="When the inspection is due; by default in a week."
+    )
 
 
 class Retraction(Action):
@@ -115,7 +120,9 @@ class Exclusion(Action):
     kind: Literal["exclusion"] = "exclusion"
     from_time: Instant = Field(alias="from", description="The first moment that was wrong.")
     until: Instant = Field(description="The last moment that was wrong; a date means its end.")
-    signals: tuple[Name, ...] = Field((), description="By default all, and the hour meter too.")
+    signals: tuple[Name, ...] = Field(
+        (), description="The signals that were wrong; by default all, and the hour meter too."
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -15,15 +15,26 @@ Remark = Annotated[str, Field(max_length=1000)]
 class BaseEvent(BaseModel):
     model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, str_strip_whitespace=True)
 
-    unit: Name = Field(description="The unit's name in the fleet file.")
+    unit: Name = Field(description="The name of a unit, station or depot of the fleet file.")
     time: Instant = Field(
         description="When it happened, not when it was typed in. A date means some time that day."
     )
-    id: Name | None = Field(None, description="Two events of a unit with the same id are one.")
-    running_hours: NonNegative | None = Field(None, description="The hour meter at that time.")
-    revision: Count = Field(0, description="A higher one replaces the event with the same id.")
+    id: Name | None = Field(
+        None,
+        description="Two events of a unit with the same id are one. Without an id, two equal "
+        "events are one.",
+    )
+    running_hours: NonNegative | None = Field(
+        None,
+        description="The hour meter at that time. Without it, hours follow event time while the "
+        "unit runs.",
+    )
+    revision: Count = Field(
+        0, description="A higher one, up to 1,000,000,000, replaces the event with the same id."
+    )
     time_precision: Literal["moment", "day"] = Field(
-        "moment", description="With `day`, it happened within the day that begins at `time`."
+        "moment",
+        description="With `day`, it happened within the 24 hours from `time`. A date sets this.",
     )
     by: Name | None = Field(None, description="Its author. A gateway puts the caller's name first.")
 

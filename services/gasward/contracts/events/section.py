@@ -15,14 +15,14 @@ class PigLaunch(BaseEvent):
 
     kind: Literal["pig-launch"] = "pig-launch"
     pig: PigType = Field("cup", description="The run of any but an inspection pig is a cleaning.")
-    note: Remark | None = None
+    note: Remark | None = Field(None, description="A remark of up to 1,000 characters.")
 
 
 class PigMarker(BaseEvent):
     """The pig passed a marker."""
 
     kind: Literal["pig-marker"] = "pig-marker"
-    position_km: Positive = Field(description="From the inlet.")
+    position_km: Positive = Field(description="The marker's distance from the inlet.")
 
 
 class PigReceipt(BaseEvent):
@@ -30,8 +30,8 @@ class PigReceipt(BaseEvent):
 
     kind: Literal["pig-receipt"] = "pig-receipt"
     removed_m3: NonNegative | None = Field(None, description="The deposit that it brought out.")
-    work_order: Name | None = None
-    note: Remark | None = None
+    work_order: Name | None = Field(None, description="The number of its work order.")
+    note: Remark | None = Field(None, description="A remark of up to 1,000 characters.")
 
 
 SECTION_EVENTS: tuple[type[BaseEvent], ...] = (PigLaunch, PigMarker, PigReceipt)

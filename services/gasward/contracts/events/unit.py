@@ -15,7 +15,10 @@ class Telemetry(BaseEvent):
     """Readings of one moment. A value that is no finite number is dropped; the others count."""
 
     kind: Literal["telemetry"] = "telemetry"
-    signals: dict[Name, Number | str | bool | None] = Field(default_factory=dict)
+    signals: dict[Name, Number | str | bool | None] = Field(
+        default_factory=dict,
+        description="The value of each signal. One moment's values may come in several messages.",
+    )
 
 
 class Inspection(BaseEvent):
@@ -24,7 +27,7 @@ class Inspection(BaseEvent):
     kind: Literal["inspection"] = "inspection"
     state: Count | None = Field(None, description="The condition found, from 0, the best.")
     defect: bool | None = Field(None, description="Whether a defect was found.")
-    note: Remark | None = None
+    note: Remark | None = Field(None, description="A remark of up to 1,000 characters.")
 
 
 class Failure(BaseEvent):
@@ -32,45 +35,52 @@ class Failure(BaseEvent):
 
     kind: Literal["failure"] = "failure"
     mode: Name | None = Field(None, description="The failure mode, best as an ISO 14224 code.")
-    note: Remark | None = None
+    note: Remark | None = Field(None, description="A remark of up to 1,000 characters.")
 
 
 class Maintenance(BaseEvent):
     """Work that has been finished. It closes the advisories that asked for it."""
 
     kind: Literal["maintenance"] = "maintenance"
-    work: Work = Field(description="An overhaul renews the unit; a repair leaves its age.")
+    work: Work = Field(
+        description="An `overhaul` renews the unit, so that its age starts from zero. A `repair` "
+        "ends a failure. It leaves the age, as all other work does."
+    )
     level: Name | None = Field(None, description="For a service: the level that was done.")
     removed_m3: NonNegative | None = Field(None, description="For a cleaning: deposit removed.")
-    work_order: Name | None = None
-    note: Remark | None = None
+    work_order: Name | None = Field(None, description="The number of its work order.")
+    note: Remark | None = Field(None, description="A remark of up to 1,000 characters.")
 
 
 class Status(BaseEvent):
     """The unit was started, stopped or taken out of service."""
 
     kind: Literal["status"] = "status"
-    status: Duty
+    status: Duty = Field(description="The new status. A unit runs until it is told otherwise.")
 
 
 class Installation(BaseEvent):
     """Another machine took the unit's place. `running_hours` is that machine's own meter."""
 
     kind: Literal["installation"] = "installation"
-    serial: Name | None = Field(None, description="Of the machine that was put in.")
+    serial: Name | None = Field(
+        None, description="The serial number of the machine that was put in."
+    )
     age_hours: NonNegative | None = Field(
         None, description="Its running hours since its last overhaul; by default all of its meter."
     )
-    work_order: Name | None = None
-    note: Remark | None = None
+    work_order: Name | None = Field(None, description="The number of its work order.")
+    note: Remark | None = Field(None, description="A remark of up to 1,000 characters.")
 
 
 class Calibration(BaseEvent):
     """Instruments were adjusted, so a step in their signals is no change in the unit."""
 
     kind: Literal["calibration"] = "calibration"
-    signals: tuple[Name, ...] = Field((), description="By default, all of the unit's.")
-    note: Remark | None = None
+    signals: tuple[Name, ...] = Field(
+        (), description="The signals that were adjusted; by default all of the unit's."
+    )
+    note: Remark | None = Field(None, description="A remark of up to 1,000 characters.")
 
     def touches(self, *signals: str) -> bool:
         return not self.signals or any(signal in self.signals for signal in signals)

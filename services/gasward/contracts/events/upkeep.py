@@ -19,7 +19,7 @@ class StockEvent(DepotEvent):
     """A quantity of one part was counted, ordered or moved."""
 
     quantity: NonNegative = Field(le=1e9, description="Whole parts, or metres of pipe.")
-    note: Remark | None = None
+    note: Remark | None = Field(None, description="A remark of up to 1,000 characters.")
 
 
 class StockCount(StockEvent):
@@ -75,11 +75,14 @@ class Cancellation(DepotEvent):
     """Parts that were ordered will not come."""
 
     kind: Literal["cancellation"] = "cancellation"
-    work_order: Name | None = Field(None, description="The order's number; by default the oldest.")
+    work_order: Name | None = Field(
+        None,
+        description="The order's number; by default the oldest. Give this, `quantity` or both.",
+    )
     quantity: NonNegative | None = Field(
         None, le=1e9, description="By default all that is left of that order."
     )
-    note: Remark | None = None
+    note: Remark | None = Field(None, description="A remark of up to 1,000 characters.")
 
     @model_validator(mode="after")
     def _says_what(self) -> Self:
@@ -93,9 +96,11 @@ class Patrol(BaseEvent):
 
     kind: Literal["patrol"] = "patrol"
     finds: Count = Field(0, description="Defects that it found.")
-    method: Name | None = Field(None, description="By default the method that was advised.")
-    work_order: Name | None = None
-    note: Remark | None = None
+    method: Name | None = Field(
+        None, description="How it was patrolled; by default as was advised."
+    )
+    work_order: Name | None = Field(None, description="The number of its work order.")
+    note: Remark | None = Field(None, description="A remark of up to 1,000 characters.")
 
 
 UPKEEP_EVENTS: tuple[type[BaseEvent], ...] = (

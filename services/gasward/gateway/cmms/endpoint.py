@@ -45,13 +45,32 @@ class Section(Settings):
 
 
 class Endpoint(Section):
-    url: str
-    headers: dict[HeaderName, str] = Field(default_factory=dict)
-    ca_file: str | None = None
-    certificate_file: str | None = None
-    key_file: str | None = None
-    timezone: ZoneName = "UTC"
-    dates: DateFormat | None = None
+    url: str = Field(
+        description="The address. A CMMS call's `path` is added to it, and its query goes with "
+        "every call."
+    )
+    headers: dict[HeaderName, str] = Field(
+        default_factory=dict, description="Headers that are sent with every call."
+    )
+    ca_file: str | None = Field(
+        None,
+        description="A private authority's certificate in PEM, which is trusted beside the "
+        "system's.",
+    )
+    certificate_file: str | None = Field(
+        None, description="The gateway's own certificate, for mutual TLS."
+    )
+    key_file: str | None = Field(
+        None, description="The key of that certificate. It must have no password."
+    )
+    timezone: ZoneName = Field(
+        "UTC", description="The other system's time zone, such as `Europe/Kyiv`."
+    )
+    dates: DateFormat | None = Field(
+        None,
+        description="The form of every time that is sent: `iso`, `date`, `epoch`, `epoch_ms`, "
+        "`odata`, `odata_date` or a pattern for `strftime`. By default it is RFC 3339 in UTC.",
+    )
 
     @property
     def calendar(self) -> Dates:

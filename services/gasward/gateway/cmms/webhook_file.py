@@ -18,25 +18,27 @@ log = logging.getLogger(__name__)
 
 
 class _Webhook(Endpoint):
-    secret: str = ""
-    body: Any = None
-    map: str | None = None
+    secret: str = Field("", description="The signing secret. Without it, requests go unsigned.")
+    body: Any = Field(None, description="A map of what to send in place of the advisory.")
+    map: str | None = Field(None, description="The name of a file that holds such a map.")
 
 
-class _File(Section):
-    webhooks: list[_Webhook] = Field(min_length=1)
+class WebhookFile(Section):
+    webhooks: list[_Webhook] = Field(
+        min_length=1, description="The receivers, each with its own settings."
+    )
 
 
 def read_webhooks(path: Path, environment: Mapping[str, str]) -> list[Receiver]:
     """Raises SetupError."""
 
-    def build(file: _File) -> list[Receiver]:
+    def build(file: WebhookFile) -> list[Receiver]:
         return [
             _receiver(webhook, f"webhooks.{number}.", path.parent, Secrets(environment))
             for number, webhook in enumerate(file.webhooks)
         ]
 
-    return read_setup(path, _File, build)
+    return read_setup(path, WebhookFile, build)
 
 
 def _receiver(webhook: _Webhook, under: str, folder: Path, secrets: Secrets) -> Receiver:

@@ -20,19 +20,26 @@ class Wear(Settings):
 
     signal: str = Field(description="The signal that shows wear.")
     nominal: Number | None = Field(
-        None, description="Its value on a new unit; by default, the first that a unit reports."
+        None,
+        description="Its value on a new unit. By default it is the first reading of a life or, "
+        "with a fitted curve, the history's.",
     )
     limit: Number = Field(description="The value at which the unit has failed.")
     exponent: Positive | None = Field(
         None,
         ge=0.1,
         le=20,
-        description="Fixes wear = rate * age ** exponent. By default the data choose a curve.",
+        description="Fixes the trend as wear = rate * age ** exponent. By default the data choose "
+        "a curve.",
     )
     rate_error: NonNegative = Field(
         0.2, le=0.5, description="With `exponent`: the relative error of the wear still to come."
     )
-    scatter: Scatter | None = Field(None, description="With `exponent`, in place of `rate_error`.")
+    scatter: Scatter | None = Field(
+        None,
+        description="With `exponent`, in place of `rate_error`: how the signal swings about its "
+        "trend.",
+    )
 
     @model_validator(mode="after")
     def _can_be_followed(self) -> Self:
@@ -56,12 +63,20 @@ class Life(Settings):
 
 
 class WearSettings(Settings):
-    wear: Wear | None = None
-    regime: tuple[str, ...] = Field((), description="Signals of the duty, not of the health.")
+    wear: Wear | None = Field(
+        None, description="A signal that shows wear, from which the remaining life is forecast."
+    )
+    regime: tuple[str, ...] = Field(
+        (),
+        description="The signals of the duty, such as load and weather. Their effect is taken out "
+        "of the other signals.",
+    )
     horizon_hours: Positive | None = Field(
         None, description="A prognosis describes the remaining life up to this, and no further."
     )
-    life: Life | None = Field(None, description="Takes precedence over a fitted life law.")
+    life: Life | None = Field(
+        None, description="A known law of the unit's life. It takes precedence over a fitted one."
+    )
     observed_from_hours: NonNegative | None = Field(
         None, description="For `fit`: the hour meter from which failures are on record."
     )

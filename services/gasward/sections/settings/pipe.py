@@ -61,58 +61,114 @@ class ParallelLine(Settings):
 
 
 class Segment(Settings):
-    length_km: Length
+    length_km: Length = Field(description="The segment's length.")
     diameter_m: Bore | None = Field(None, description="The inner diameter; by default the pipe's.")
-    parallel_diameters_m: tuple[Bore, ...] = Field((), description="Loops beside this segment.")
+    parallel_diameters_m: tuple[Bore, ...] = Field(
+        (), description="The inner diameters of loops beside this segment."
+    )
     lines: dict[str, ParallelLine] = Field(
         default_factory=dict,
-        description="In place of the diameters, where valves or meters matter.",
+        description="Parallel lines by name, in place of the diameters, where valves or meters "
+        "matter.",
     )
-    rise_m: Rise | None = Field(None, description="Its end's height over its start.")
-    roughness_mm: Roughness | None = Field(None, description="By default the pipe's.")
+    rise_m: Rise | None = Field(
+        None,
+        description="Its end's height over its start. Segments without one share what is left of "
+        "the pipe's.",
+    )
+    roughness_mm: Roughness | None = Field(
+        None, description="The roughness of its clean wall; by default the pipe's."
+    )
 
 
 class Offtake(Settings):
-    km: NonNegative = Field(description="From the inlet.")
-    signal: OwnSignal = Field("offtake", description="Its flow, which is negative for a receipt.")
+    km: NonNegative = Field(description="The distance from the inlet.")
+    signal: OwnSignal = Field(
+        "offtake", description="The signal of its flow, which is negative while gas enters."
+    )
 
 
 class Accuracy(Settings):
     """One standard deviation of the errors that averaging does not remove."""
 
-    pressure: Positive = Field(0.002, le=0.1, description="Of each gauge, as a share of `p_in`.")
-    flow: Positive = Field(0.005, le=0.2, description="Of a meter, as a share of its reading.")
+    pressure: Positive = Field(
+        0.002, le=0.1, description="The error of each gauge, as a share of `p_in`."
+    )
+    flow: Positive = Field(
+        0.005, le=0.2, description="The error of a meter, as a share of its reading."
+    )
 
 
 class Pipe(Settings):
-    length_km: Length | None = Field(None, description="Needed unless there are `segments`.")
+    length_km: Length | None = Field(
+        None, description="The length. It is needed unless there are `segments`."
+    )
     diameter_m: Bore | None = Field(None, description="The inner diameter.")
-    relative_density: Positive = Field(0.6, ge=0.05, le=2, description="Of the gas, to air.")
+    relative_density: Positive = Field(
+        0.6,
+        ge=0.05,
+        le=2,
+        description="The density of the gas over that of air, with any hydrogen included. If only "
+        "`hydrogen` is given, it is blended into a gas of 0.6.",
+    )
     parallel_diameters_m: tuple[Bore, ...] = Field(
-        (), description="Further lines between the same gauges and meters."
+        (), description="The inner diameters of further lines between the same gauges and meters."
     )
     rise_m: Rise = Field(0.0, description="The outlet's height over the inlet.")
-    roughness_mm: Roughness = Field(0.03, description="Of the clean wall.")
-    viscosity_pa_s: Positive | None = Field(None, le=1e-3, description="By default, the gas's own.")
+    roughness_mm: Roughness = Field(
+        0.03, description="The roughness of the clean wall. A coated pipe has about 0.005."
+    )
+    viscosity_pa_s: Positive | None = Field(
+        None, le=1e-3, description="By default the gas's own, by Lee, Gonzalez and Eakin (1966)."
+    )
     gas_temperature_c: Number = Field(
-        20.0, ge=-60, le=100, description="The mean, assumed while no temperature is reported."
+        20.0,
+        ge=-60,
+        le=100,
+        description="The mean temperature, assumed while none is reported. Each 10 K of error "
+        "moves the efficiency by about 2.5 %.",
     )
     lines: dict[str, ParallelLine] = Field(
         default_factory=dict,
-        description="In place of the diameters, where valves or meters matter.",
+        description="Parallel lines by name, in place of the diameters, where valves or meters "
+        "matter.",
     )
     segments: tuple[Segment, ...] = Field(
-        (), max_length=200, description="From the inlet on, in place of one length and bore."
+        (),
+        max_length=200,
+        description="Stretches from the inlet on, in place of one length and bore.",
     )
-    offtakes: tuple[Offtake, ...] = Field((), max_length=50)
-    gas: Analysis | None = Field(None, description="By moles, in place of `relative_density`.")
-    hydrogen: NonNegative | None = Field(None, le=1, description="Its share of the gas, by moles.")
+    offtakes: tuple[Offtake, ...] = Field(
+        (), max_length=50, description="Metered places at which gas leaves or enters."
+    )
+    gas: Analysis | None = Field(
+        None,
+        description="An analysis by moles, such as `{methane: 0.95, ethane: 0.03, nitrogen: "
+        "0.02}`, in place of `relative_density`.",
+    )
+    hydrogen: NonNegative | None = Field(
+        None, le=1, description="The share of hydrogen in the gas, by moles."
+    )
     heating_value_mj_m3: Positive | None = Field(
-        None, ge=5, le=130, description="Gross, for flows of energy. By default, the gas's own."
+        None,
+        ge=5,
+        le=130,
+        description="The gross heating value, for flows of energy; by default the gas's own.",
     )
-    standard_c: Number = Field(20.0, ge=0, le=30, description="The base of its standard m3.")
-    standard_kpa: Positive = Field(101.325, ge=95, le=110, description="Likewise.")
-    accuracy: Accuracy = Accuracy()
+    standard_c: Number = Field(
+        20.0,
+        ge=0,
+        le=30,
+        description="The temperature of a standard m3. An Nm3 is always at 0 C and one "
+        "atmosphere, and a cubic foot at 60 F.",
+    )
+    standard_kpa: Positive = Field(
+        101.325, ge=95, le=110, description="The pressure of a standard m3."
+    )
+    accuracy: Accuracy = Field(
+        Accuracy(),
+        description="How good the instruments are. It sets the error bar of the efficiency.",
+    )
 
     @property
     def total_km(self) -> float:

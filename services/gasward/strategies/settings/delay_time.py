@@ -17,10 +17,16 @@ class DelayTime(Settings):
     )
     warning_hours: NonNegative = Field(0.0, description="With no `delay`: the shortest it can be.")
     inspection_hours: tuple[Positive, ...] = Field(
-        (), max_length=100, description="The inspection intervals to choose from."
+        (),
+        max_length=100,
+        description="The inspection intervals to choose from; by default round numbers up to the "
+        "mean time to a defect.",
     )
     age_hours: tuple[Positive, ...] = Field(
-        (), max_length=100, description="The overhaul ages to choose from."
+        (),
+        max_length=100,
+        description="The overhaul ages to choose from; by default even steps up to three times "
+        "the mean time to a defect.",
     )
 
     @model_validator(mode="after")
@@ -35,5 +41,7 @@ class DelayTime(Settings):
 class Module(DelayTime):
     """A part that is inspected and renewed on its own, and that stops the whole unit."""
 
-    costs: EventAmounts
-    downtime: EventAmounts | None = None
+    costs: EventAmounts = Field(description="What work on this module and its failure cost.")
+    downtime: EventAmounts | None = Field(
+        None, description="The hours for which each of those stops the unit."
+    )

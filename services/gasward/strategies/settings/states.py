@@ -13,14 +13,15 @@ MOST_STATES = 20
 
 
 class State(Settings):
-    name: str = Field(min_length=1)
+    name: str = Field(min_length=1, description="Shown in reasons and reports.")
     stay_hours: Positive | None = Field(
         None, description="The mean running hours in this state; `fit` refines or supplies it."
     )
     loss_per_hour: NonNegative = Field(0.0, description="What running in this state wastes.")
     jumps: dict[str, Fraction] = Field(
         default_factory=dict,
-        description="Shares of exits that go to a later state or to `failed`, not to the next.",
+        description="The shares of exits that go to a later state or to `failed`. The rest go to "
+        "the next state, and the last state leads to failure.",
     )
     above: Number | None = Field(None, description="`state_signal` above this means this state.")
     below: Number | None = Field(None, description="`state_signal` below this means this state.")
@@ -29,7 +30,7 @@ class State(Settings):
 class StateSignal(Settings):
     """The signal that the states' `above` or `below` refer to. A bare name will do."""
 
-    signal: str
+    signal: str = Field(description="The signal's name.")
     hold_hours: NonNegative | None = Field(
         None, description="The running time for which a band must hold; by default 3 blocks."
     )
@@ -44,7 +45,9 @@ class StateSettings(Settings):
     states: tuple[State, ...] = Field(
         (), max_length=MOST_STATES, description="The working states, best first."
     )
-    state_signal: StateSignal | None = None
+    state_signal: StateSignal | None = Field(
+        None, description="A signal whose bands set the state."
+    )
 
     @model_validator(mode="after")
     def _states_form_a_chain(self) -> Self:

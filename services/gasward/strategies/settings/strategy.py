@@ -24,17 +24,26 @@ class Strategy(Settings):
     name: StrategyName = Field(description="`best` follows the recommendation of `gasward plan`.")
     check_hours: Positive | None = Field(
         None,
-        description="Running hours between checks; by default the cheapest, else 168 or a tenth "
-        "of the mean life, whichever is less.",
+        description="The running hours between checks. By default it is the cheapest interval, "
+        "where states and a cost of inspection give one. Otherwise it is 168 or about a tenth of "
+        "the mean life, whichever is less.",
     )
     interval_hours: Positive | None = Field(
-        None, description="A prescribed period or age of overhaul, in place of the cheapest."
+        None,
+        description="A prescribed period or age of overhaul, in place of the cheapest. With it, "
+        "the strategies by the clock need no law or costs.",
     )
-    self_revealing: Fraction = Field(1.0, description="The share of failures that show at once.")
+    self_revealing: Fraction = Field(
+        1.0, description="The share of failures that show at once. The rest wait for a check."
+    )
     lead_hours: NonNegative = Field(0.0, description="The time that work takes to arrange.")
-    variant: Literal["standard", "long-run"] = Field("standard", description="E's boundary.")
+    variant: Literal["standard", "long-run"] = Field(
+        "standard", description="Which of its two boundaries strategy E uses."
+    )
     long_run_cost_per_hour: Positive | None = Field(
-        None, description="For the long-run variant; by default it is solved."
+        None,
+        description="The cost that E's long-run boundary goes by; by default it is solved. One "
+        "that you set is obeyed, unless only the age is known and no age pays.",
     )
     running_share: Fraction = Field(
         1.0, gt=0, description="For A: the share of calendar time in which a unit runs."
@@ -87,13 +96,34 @@ class ServiceLevel(Settings):
 
 
 class StrategySettings(StateSettings):
-    costs: Costs = Costs()
-    downtime: EventAmounts | None = Field(None, description="Hours out of service, per event.")
-    required_availability: Fraction | None = None
-    strategy: Strategy | None = None
-    delay_time: DelayTime | None = None
-    modules: dict[str, Module] = Field(default_factory=dict, description="In series, for `plan`.")
-    services: tuple[ServiceLevel, ...] = Field((), max_length=20)
+    costs: Costs = Field(
+        Costs(), description="What work and failures cost. The strategies are solved from these."
+    )
+    downtime: EventAmounts | None = Field(
+        None,
+        description="The hours out of service for each kind of event, from which availability "
+        "follows.",
+    )
+    required_availability: Fraction | None = Field(
+        None,
+        description="The least share of time in working order that a plan must give. It needs "
+        "`downtime`.",
+    )
+    strategy: Strategy | None = Field(None, description="Decides when an overhaul is advised.")
+    delay_time: DelayTime | None = Field(
+        None,
+        description="How hidden defects arise and grow, for the strategies that inspect for them.",
+    )
+    modules: dict[str, Module] = Field(
+        default_factory=dict,
+        description="For `plan`: parts in series that are inspected and renewed separately.",
+    )
+    services: tuple[ServiceLevel, ...] = Field(
+        (),
+        max_length=20,
+        description="Levels of routine service, which fall due by running hours or by the "
+        "calendar.",
+    )
 
     @model_validator(mode="after")
     def _strategy_can_work(self) -> Self:
