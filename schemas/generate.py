@@ -1,10 +1,11 @@
-"""Writes every document in this directory from the models, or into the directory given."""
+"""Writes this directory's documents and docs/reference. With a directory, only the first."""
 
 import json
 import sys
 from pathlib import Path
 
 import asyncapi
+import reference
 from json_schemas import json_schemas
 
 from gasward.gateway.web import openapi
@@ -24,3 +25,6 @@ if __name__ == "__main__":
     directory = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent
     for name, text in documents().items():
         (directory / name).write_text(text, encoding="utf-8")
+    if not sys.argv[1:]:
+        for name, text in reference.pages().items():
+            (directory.parent / "docs" / "reference" / name).write_text(text, encoding="utf-8")

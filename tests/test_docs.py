@@ -1,4 +1,4 @@
-"""The manual's links lead somewhere, and the options that it names exist."""
+"""The manual's reference is current, its links lead somewhere, and the options it names exist."""
 
 import re
 from pathlib import Path
@@ -7,10 +7,12 @@ import click
 import pytest
 
 from gasward.cli.main import main
+from gasward.contracts.settings import Settings
+from schemas import reference
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def prose_of(page):
@@ -51,6 +53,21 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
 def test_the_readme_leads_to_every_page():
     linked = {target for target, _ in links_of(PAGES[0])}
     assert [page.name for page in PAGES[1:] if page.resolve() not in linked] == []
+
+
+def test_the_reference_is_current():
+    kept = {page.name: page.read_text(encoding="utf-8") for page in ROOT.glob("docs/reference/*")}
+    fresh = reference.pages()
+    stale = [name for name in fresh | kept if fresh.get(name) != kept.get(name)]
+    assert not stale, "run `make schemas`"
+
+
+def test_a_setting_with_no_description_gets_no_reference():
+    class Forgetful(Settings):
+        speed: float = 1.0
+
+    with pytest.raises(reference.UndescribedError, match=r"Forgetful\.speed"):
+        list(reference.Tables().of(Forgetful))
 
 
 @each_page
