@@ -77,6 +77,7 @@ PINNED = {
         "evt-b3810670f187fd3e",
         {"serial": "0417", "age_hours": 1090, "work_order": "WO-7", "note": "n"},
     ),
+    "defect": ("evt-82380898a042fe4e", {"position_m": 41250, "depth_mm": 6.6, "length_mm": 400}),
     "calibration": ("evt-e53269b45dd2e2a0", {"signals": ["p_in", "p_out"], "note": "n"}),
     "exclusion": (
         "evt-edec7da7891d6871",

@@ -8,7 +8,7 @@ from zlib import crc32
 
 import msgspec
 
-from gasward.contracts.events import BaseEvent, Telemetry
+from gasward.contracts.events import BaseEvent, Defect, Telemetry
 from gasward.contracts.instants import format_instant
 
 JOURNAL_FORMAT = 2
@@ -49,6 +49,10 @@ class EventEntry(msgspec.Struct, tag="e", array_like=True):
     def of(cls, event: BaseEvent) -> "EventEntry":
         if isinstance(event, Telemetry):
             raise TypeError("telemetry enters the journal as a Reading")
+        if isinstance(event, Defect):
+            # They come by the hundred thousand, and most of their fields are empty.
+            fields = event.model_dump(mode="json", exclude_defaults=True)
+            return cls(event.unit, event.time, {"kind": event.kind, **fields})
         return cls(event.unit, event.time, event.model_dump(mode="json", by_alias=True))
 
     def as_event(self) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from pydantic import Field
 from gasward.alarms.settings import SignalSettings
 from gasward.compressors.settings import CompressorSettings
 from gasward.contracts.numbers import NonNegative
+from gasward.defects.settings import WallSettings
 from gasward.early_warning.settings import EarlyWarningSettings
 from gasward.life.settings.wear import WearSettings
 from gasward.sections.settings.section import SectionSettings
@@ -21,6 +22,7 @@ Currency = Annotated[str, Field(min_length=1, max_length=12)]
 
 # The order of the keys is part of each `settings_version`.
 class UnitSettings(
+    WallSettings,
     EarlyWarningSettings,
     CompressorSettings,
     SignalSettings,

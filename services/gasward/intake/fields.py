@@ -12,7 +12,11 @@ FIELDS = {
     for kind, model in EVENT_KINDS.items()
 }
 # Exports use these words for signals and remarks too, so they are fields only where they fit.
-SHARED_NAMES = frozenset({"revision", "time_precision", "serial", "age_hours", "from"})
+SHARED_NAMES = frozenset(
+    {"revision", "time_precision", "serial", "age_hours", "from"}
+    | {"length_m", "odometer_of", "repair_method"}
+    | (FIELDS["defect"] - FIELDS["failure"])
+)
 RESERVED_NAMES = frozenset[str]().union(*FIELDS.values()) - SHARED_NAMES
 # For each kind, the fields that take one of a few words.
 CHOICES = {

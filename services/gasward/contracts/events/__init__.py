@@ -14,6 +14,7 @@ from gasward.contracts.events.actions import (
     Triage,
 )
 from gasward.contracts.events.base import BaseEvent
+from gasward.contracts.events.defect import Defect
 from gasward.contracts.events.section import SECTION_EVENTS
 from gasward.contracts.events.unit import (
     Calibration,
@@ -34,6 +35,7 @@ __all__ = [
     "BaseEvent",
     "Calibration",
     "Comment",
+    "Defect",
     "Exclusion",
     "Failure",
     "Inspection",
@@ -50,7 +52,7 @@ __all__ = [
 
 _MODELS: list[type[BaseEvent]] = [Telemetry, Inspection, Failure, Maintenance, Status]
 _MODELS += [Response, Acknowledgement, Shelving, Retraction, *SECTION_EVENTS, *UPKEEP_EVENTS]
-_MODELS += [Installation, Calibration, Exclusion, Triage, Assignment, Comment]
+_MODELS += [Installation, Calibration, Exclusion, Triage, Assignment, Comment, Defect]
 EVENT_KINDS: dict[str, type[BaseEvent]] = {m.model_fields["kind"].default: m for m in _MODELS}
 
 

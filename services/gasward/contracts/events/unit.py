@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from gasward.contracts.events.base import BaseEvent, Name, Remark
+from gasward.contracts.events.defect import FARTHEST_M, RepairMethod
 from gasward.contracts.numbers import Count, NonNegative, Number
 
 Work = Literal["overhaul", "repair", "cleaning", "service", "wash"]
@@ -50,6 +51,18 @@ class Maintenance(BaseEvent):
     removed_m3: NonNegative | None = Field(None, description="For a cleaning: deposit removed.")
     work_order: Name | None = Field(None, description="The number of its work order.")
     note: Remark | None = Field(None, description="A remark of up to 1,000 characters.")
+    position_m: NonNegative | None = Field(
+        None, le=FARTHEST_M, description="For a repair of a section's wall: where it begins."
+    )
+    length_m: NonNegative | None = Field(
+        None, le=FARTHEST_M, description="How far downstream it goes; by default one defect's way."
+    )
+    odometer_of: Name | None = Field(
+        None, description="The run by which `position_m` is measured; by default the latest."
+    )
+    repair_method: RepairMethod | None = Field(
+        None, description="By default a sleeve, under which later runs still see the defect."
+    )
 
 
 class Status(BaseEvent):

@@ -112,6 +112,17 @@ export const FORMS = {
     ],
   },
   patrol: { title: "Patrol", of: SECTION, event: { kind: "patrol" }, fields: () => [amount("finds", "Defects found", { step: 1 }), workOrder, note] },
+  defect: {
+    title: "Metal loss measured in a dig",
+    of: SECTION,
+    event: { kind: "defect", dig: true },
+    fields: () => [
+      amount("position_m", "Metres from the inlet", { required: true }),
+      amount("depth_mm", "Greatest depth, mm", { required: true }),
+      amount("length_mm", "Length along the pipe, mm", { required: true }),
+      note,
+    ],
+  },
   "pig-launch": {
     title: "Launch of a pig",
     of: SECTION,

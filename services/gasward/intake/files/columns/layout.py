@@ -80,8 +80,8 @@ class Planner:
         for column in columns:
             if column.role and column.role not in _PLURAL_ROLES and survey.has_numbers(column):
                 layout.decimals[column.role] = survey.decimal(column)
-            elif column.index == layout.shared.get("age_hours") and survey.has_numbers(column):
-                layout.decimals["age_hours"] = survey.decimal(column)
+            elif (name := column.shared_field) in layout.shared and survey.has_numbers(column):
+                layout.decimals[name] = survey.decimal(column)
         self._place_signals(layout)
         _refuse_twins(table, layout)
         for remark in (*survey.remarks(), *self._near_misses(layout), *self._labels(layout)):

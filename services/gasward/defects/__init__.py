@@ -1,0 +1,1 @@
+"""Defects in the wall of a section: their strength, their growth, and when and how to repair."""
