@@ -85,8 +85,13 @@ class Machine:
         return {"kind": "status", "status": status}
 
     def repair(self, size):
-        self.is_running = True
-        return {"kind": "maintenance", "work": "repair"}
+        self.is_running, restores = True, (0.4, 0, 0.7, 0, 1, 0.2, 0, 0.4, 0, 0.9)[size]
+        self.age_hours *= 1 - restores
+        return {
+            "kind": "maintenance",
+            "work": "repair",
+            **({"restores": restores} if restores else {}),
+        }
 
     def overhaul(self, size):
         self.is_running, self.age_hours = True, 0.0
@@ -219,6 +224,7 @@ WEARING = {
     "strategy": {"name": "E", "check_hours": 168},
 }
 WEAR_EDITS = ({"wear": WEAR | {"limit": 0.22}}, {"wear": WEAR | {"nominal": 0.33}}, {"wear": None})
+AGEING = {**WEARING, "wear": None, "life": {"shape": 3, "scale_hours": 2500}, "strategy": "B"}
 TIMED = {
     **LIMITS,
     "strategy": {"name": "B", "interval_hours": 3000, "lead_hours": 500},
@@ -279,6 +285,9 @@ def unmetered():
 PLANTS = {
     "wear": lone(Machine, WEARING, *WEAR_EDITS),
     "wear-no-meter": lone(unmetered, WEARING, *WEAR_EDITS),
+    "virtual-age": lone(
+        Machine, AGEING, {"strategy": {"name": "C"}}, {"wear": WEAR | {"exponent": 1.5}}
+    ),
     "clock": lone(Machine, TIMED, *TIMED_EDITS),
     "clock-running-when": lone(unmetered, TIMED | {"running_when": "rpm"}, *TIMED_EDITS),
     "inspections": lone(Machine, checked("D"), *STATE_EDITS),

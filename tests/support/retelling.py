@@ -90,6 +90,8 @@ def _mistaken(event, slip_hours):
     for name in ("state", "quantity", "finds"):
         if name in event:
             wrong[name] = 1 + event[name] % 3
+    if event.get("work") == "repair":
+        wrong["restores"] = 1 - event.get("restores", 0.5)
     return wrong
 
 

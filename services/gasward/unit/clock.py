@@ -59,6 +59,7 @@ class Clock(msgspec.Struct):
             and self.suspect is None
             and 0 < meter_hours - believed <= SLACK_HOURS
             and unit.renewed_s <= self.meter_s <= unit.time_s < time_s < self.trail_due_s
+            and not (unit.medium_repairs and unit.medium_repairs[-1].time_s > self.meter_s)
         ):
             # The hot path: the meter has moved on as usual, and all below comes to this.
             unit.time_s = self.meter_s = self.offered_s = time_s
@@ -147,11 +148,13 @@ class Clock(msgspec.Struct):
                 self.confirmed = True
             if meter_hours < believed:
                 meter_hours = believed
+            # Work since the last value was placed by event time, as if the unit had run meanwhile.
+            overcount_hours = max(0.0, estimate - meter_hours - self.offset_hours)
+            least_hours = believed + self.offset_hours
             if self.meter_s < unit.renewed_s <= time_s:
-                # The renewal was placed by event time, as if the unit had run while worked on.
-                overcount_hours = estimate - meter_hours - self.offset_hours
-                placed_hours = unit.renewed_hours - max(0.0, overcount_hours)
-                unit.renewed_hours = max(placed_hours, believed + self.offset_hours)
+                unit.renewed_hours = max(unit.renewed_hours - overcount_hours, least_hours)
+            for repair in unit.medium_repairs_after(self.meter_s):
+                repair.hours = max(repair.hours - overcount_hours, least_hours)
         elif not self._follows_suspect(unit, time_s, meter_hours, believed):
             self.suspect = MeterMark(time_s, meter_hours, estimate)
             return estimate
@@ -180,12 +183,15 @@ class Clock(msgspec.Struct):
         run_before = pace * (suspect.time_s - self.meter_s) / SECONDS_PER_HOUR
         if run_before / 4 <= suspect.meter_hours - believed <= run_before * 4:
             self.pace, self.confirmed, self.former = 4 * pace, True, left
+
+            def hours_at(then_s: float) -> float:
+                meter = suspect.meter_hours + pace * (then_s - suspect.time_s) / SECONDS_PER_HOUR
+                return max(meter, believed) + self.offset_hours
+
             if unit.renewed_s > left.time_s:
-                meter_then = (
-                    suspect.meter_hours
-                    + pace * (unit.renewed_s - suspect.time_s) / SECONDS_PER_HOUR
-                )
-                unit.renewed_hours = max(meter_then, believed) + self.offset_hours
+                unit.renewed_hours = hours_at(unit.renewed_s)
+            for repair in unit.medium_repairs_after(left.time_s):
+                repair.hours = hours_at(repair.time_s)
             return True
         return False
 
@@ -217,6 +223,8 @@ class Clock(msgspec.Struct):
         unit.first_seen_hours = min(unit.first_seen_hours, former.hours)
         if unit.renewed_s > former.time_s:
             unit.renewed_hours = max(former.hours, unit.renewed_hours + hours - new.hours)
+        for repair in unit.medium_repairs_after(former.time_s):
+            repair.hours = max(former.hours, repair.hours + hours - new.hours)
 
     def _shift_past(self, unit: Unit, shift_hours: float) -> None:
         """Put the hours counted so far onto the meter's scale."""
@@ -224,6 +232,8 @@ class Clock(msgspec.Struct):
         unit.first_seen_hours += shift_hours
         if unit.renewed_s != NEVER:
             unit.renewed_hours += shift_hours
+        for repair in unit.medium_repairs:
+            repair.hours += shift_hours
 
     def _placed_by_older_meter(self, time_s: float, meter_hours: float, estimate: float) -> float:
         newest = self.meter_hours

@@ -26,7 +26,7 @@ from gasward.unit.live import LiveUnit
 from gasward.unit.notes import notify
 from gasward.unit.reading_intake import withdraw_reading
 from gasward.unit.record.events import MOST_EVENTS, event_content, lean_fields
-from gasward.unit.record.placement import Dated, in_order, is_overhaul, is_work
+from gasward.unit.record.placement import Dated, in_order, is_overhaul, is_work, restored_share
 from gasward.unit.record.readings import reading_content
 from gasward.unit.record.versions import Fields, Filed, Verdict
 from gasward.unit.settling import settle_if_due
@@ -147,8 +147,9 @@ def _take_turn(
     dated = next(each for each in after if each.id == filed.id)
     twins = {each.id for each in before if each.twin_of}
     for twin in (each for each in after if each.twin_of and each.id not in twins):
+        work = "an overhaul" if is_overhaul(twin.event) else "a medium repair"
         reason = (
-            f"{twin.id} and {twin.twin_of} report an overhaul of {live.unit.name} within a day of "
+            f"{twin.id} and {twin.twin_of} report {work} of {live.unit.name} within a day of "
             f"{format_day(twin.event.time)}, so it counts once. Retract one if it is a mistake."
         )
         live.outbox.report(entry.unit, entry.fields, "refused", reason)
@@ -176,13 +177,13 @@ def _defer(live: LiveUnit, identity: str) -> None:
 
 
 def _may_reorder(live: LiveUnit, event: BaseEvent) -> bool:
-    """Whether it may move other events, be moved by them, or be a second report of an overhaul."""
+    """Whether it may move other events, be moved by them, or be a second report of one job."""
     if isinstance(event, Action):
         return False
     is_vague = event.time_precision == "day"
     if is_vague and (is_work(event) or event.time == live.course.last_event_s):
         return live.profile.type_name is not None
-    if event.time < live.course.vague_work_until_s:
+    if event.time < live.course.vague_work_until_s or restored_share(event):
         return True
     is_latest = event.time >= live.course.last_event_s and not live.state.backlog.events
     return is_overhaul(event) and not (is_latest and event.time > live.unit.renewed_s + _NO_TWIN_S)

@@ -1,5 +1,6 @@
 """What an inspection, a failure, work or a change of status does to a unit, at its turn."""
 
+from bisect import insort
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -16,11 +17,11 @@ from gasward.contracts.instants import SECONDS_PER_DAY, SECONDS_PER_HOUR
 from gasward.unit import advisories
 from gasward.unit.blocks import OpenBlock
 from gasward.unit.clock import SLACK_HOURS
-from gasward.unit.facts import PlacedEvent
+from gasward.unit.facts import MediumRepair, PlacedEvent
 from gasward.unit.findings import Met, Unused
 from gasward.unit.live import LiveUnit
 from gasward.unit.readings import finish_block
-from gasward.unit.record.placement import Dated, is_overhaul, is_work, mends
+from gasward.unit.record.placement import Dated, is_overhaul, is_work, mends, restored_share
 from gasward.unit.restart import Restart
 from gasward.unit.rule import Rule
 from gasward.unit.state import AdvisoryRecord
@@ -104,7 +105,8 @@ def _finish_life(live: LiveUnit, event: BaseEvent) -> None:
     block = live.course.block
     if not block.readings or event.time < block.last_s:
         return
-    if block.full or isinstance(event, Failure | Installation) or is_overhaul(event):
+    sets_age_back = is_overhaul(event) or restored_share(event)
+    if block.full or isinstance(event, Failure | Installation) or sets_age_back:
         finish_block(live)
 
 
@@ -121,6 +123,7 @@ def _placed(live: LiveUnit, dated: Dated, hours: float) -> PlacedEvent:
     )
     if mends(event):
         placed.mends, placed.renews = True, not (earlier_life or placed.is_work("repair"))
+        placed.restores = 0.0 if earlier_life else restored_share(event)
     return placed
 
 
@@ -143,8 +146,12 @@ def _change_unit(live: LiveUnit, placed: PlacedEvent) -> None:
     if placed.renews:
         unit.renewed_s, unit.renewed_hours, unit.doubtful_hours = event.time, placed.hours, None
         unit.installed_hours, course.block = None, OpenBlock()
-        if placed.latest_s > event.time:
-            course.vague_renewal_until_s = placed.latest_s
+        unit.medium_repairs = unit.medium_repairs_after(event.time)
+    elif placed.restores:
+        repair = MediumRepair(event.time, placed.hours, placed.restores)
+        insort(unit.medium_repairs, repair, key=lambda each: each.time_s)
+    if (placed.renews or placed.restores) and placed.latest_s > event.time:
+        course.vague_renewal_until_s = placed.latest_s
     if placed.renews and isinstance(event, Installation):
         age_hours = event.age_hours
         if age_hours is None:

@@ -39,6 +39,14 @@ class ImpliedRepair(msgspec.Struct):
     running_since_s: float
 
 
+class MediumRepair(msgspec.Struct):
+    """It took this share off the virtual age. The clock may yet put its `hours` right."""
+
+    time_s: float
+    hours: float
+    restores: float
+
+
 class Unit(msgspec.Struct):
     """A unit as of its latest event. Only the engine changes it."""
 
@@ -77,10 +85,28 @@ class Unit(msgspec.Struct):
     merged_span: tuple[float, float] | None = None
     # The values that stand, of signals that the reading in hand lacks.
     held: HeldValues = msgspec.field(default_factory=HeldValues)
+    # Those since its renewal, in order.
+    medium_repairs: list[MediumRepair] = []
 
     @property
     def age_hours(self) -> float:
         return self.hours - self.renewed_hours if self.hours > self.renewed_hours else 0.0
+
+    @property
+    def virtual_age_hours(self) -> float:
+        """The age by which its risk is judged: the true one, less what medium repairs took off."""
+        return self.age_hours - self.restored_hours() if self.medium_repairs else self.age_hours
+
+    def restored_hours(self, from_age_hours: float = 0.0) -> float:
+        """What medium repairs have taken off the hours that it has run since it was so old."""
+        restored_hours = 0.0
+        for repair in self.medium_repairs:
+            run_hours = min(repair.hours - self.renewed_hours, self.age_hours) - from_age_hours
+            restored_hours += repair.restores * max(run_hours - restored_hours, 0.0)
+        return restored_hours
+
+    def medium_repairs_after(self, time_s: float) -> list[MediumRepair]:
+        return [repair for repair in self.medium_repairs if repair.time_s > time_s]
 
     @property
     def watched_from_hours(self) -> float:
@@ -211,6 +237,8 @@ class PlacedEvent(msgspec.Struct):
     mends: bool = False
     # A new life begins: by an overhaul, or with another machine, which has its own age.
     renews: bool = False
+    # The share that it takes off the virtual age, if it is a medium repair.
+    restores: float = 0.0
 
     @property
     def day_s(self) -> float:

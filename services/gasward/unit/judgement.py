@@ -80,6 +80,9 @@ def bare_prognosis(live: LiveUnit, assessment: Assessment) -> Prognosis:
     sentences, figures = doubts(live)
     if gaps := signal_gaps(live):
         figures["signals"] = gaps
+    if repairs := live.unit.medium_repairs:
+        virtual_hours = round(live.unit.virtual_age_hours, 6)
+        figures["medium_repairs"] = {"count": len(repairs), "virtual_age_hours": virtual_hours}
     if sentences:
         reason = " ".join(filter(None, (*sentences, reason)))
     return Prognosis(

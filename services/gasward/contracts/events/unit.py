@@ -1,12 +1,12 @@
 """Events that say what happened to a unit."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from gasward.contracts.events.base import BaseEvent, Name, Remark
 from gasward.contracts.events.defect import FARTHEST_M, RepairMethod
-from gasward.contracts.numbers import Count, NonNegative, Number
+from gasward.contracts.numbers import Count, Fraction, NonNegative, Number
 
 Work = Literal["overhaul", "repair", "cleaning", "service", "wash"]
 Duty = Literal["running", "standby", "out-of-service"]
@@ -45,7 +45,12 @@ class Maintenance(BaseEvent):
     kind: Literal["maintenance"] = "maintenance"
     work: Work = Field(
         description="An `overhaul` renews the unit, so that its age starts from zero. A `repair` "
-        "ends a failure. It leaves the age, as all other work does."
+        "ends a failure. It leaves those hours, as all other work does."
+    )
+    restores: Fraction | None = Field(
+        None,
+        description="For a medium repair: the share, from 0 to 1, that it takes off the age by "
+        "which risk is judged. Without it, a repair leaves the age as it was.",
     )
     level: Name | None = Field(None, description="For a service: the level that was done.")
     removed_m3: NonNegative | None = Field(None, description="For a cleaning: deposit removed.")
@@ -63,6 +68,17 @@ class Maintenance(BaseEvent):
     repair_method: RepairMethod | None = Field(
         None, description="By default a sleeve, under which later runs still see the defect."
     )
+
+    @model_validator(mode="after")
+    def _only_a_repair_restores(self) -> Self:
+        # An export may fill its column in every row, with what goes without saying.
+        is_implied = not self.restores or (self.work, self.restores) == ("overhaul", 1)
+        if self.work != "repair" and not is_implied:
+            raise ValueError(
+                f"`restores` belongs to a repair, and this work is {self.work}. Leave it out, or "
+                "send the work as `repair`"
+            )
+        return self
 
 
 class Status(BaseEvent):

@@ -76,8 +76,8 @@ class AgeRule(Rule[NoMemory]):
         if self._law is None:
             assessment.explain(f"The history gave no life law: {self._refusal}.")
         elif assessment.basis < Basis.AGE:
-            survived = self._law.cumulative_hazard(unit.age_hours)
-            _offer(assessment, self._law.at_age(unit.age_hours), survived)
+            age_hours = unit.virtual_age_hours
+            _offer(assessment, self._law.at_age(age_hours), self._law.cumulative_hazard(age_hours))
 
 
 class Repairs(msgspec.Struct):
@@ -126,7 +126,8 @@ class FailureModesRule(Rule[Repairs]):
             for name, hours in memory.failed_hours.items()
             if hours > unit.renewed_hours
         }
-        life = self._law.at_age(unit.age_hours, repairs)
+        failed_at = _on_virtual_age(unit, repairs) if unit.medium_repairs else repairs
+        life = self._law.at_age(unit.virtual_age_hours, failed_at)
         # Under minimal repair the hazard that a unit has been through is its count of failures.
         _offer(assessment, life, 0.0 if repairs else life.hazard_survived)
         details: dict[str, object] = {}
@@ -137,6 +138,16 @@ class FailureModesRule(Rule[Repairs]):
             details["next_failure"] = {m.name or "other": round(share, 2) for m, share in shares}
         if details:
             assessment.details["failure_modes"] = details
+
+
+def _on_virtual_age(unit: Unit, failed_at_hours: dict[str, float]) -> dict[str, float]:
+    """A medium repair takes its share off the hours since each failure too."""
+    restored_hours = unit.restored_hours()
+    moved = {
+        name: age_hours - restored_hours + unit.restored_hours(age_hours)
+        for name, age_hours in failed_at_hours.items()
+    }
+    return {name: age_hours for name, age_hours in moved.items() if age_hours > 1e-6}
 
 
 def _offer(assessment: Assessment, life: RemainingLife, hazard_survived: float) -> None:

@@ -58,7 +58,7 @@ class HealthRule(Rule[HealthMemory]):
     def take(self, unit: Unit, memory: HealthMemory, fact: Fact) -> None:
         match fact:
             case Block():
-                self._take_block(memory, fact)
+                self._take_block(unit, memory, fact)
             case PlacedEvent(in_earlier_life=False) if self._breaks_signals(fact):
                 is_late = fact.event.time < unit.last_reading_s
                 memory.forget(fact.age_hours if is_late else math.inf, renews=fact.renews)
@@ -74,11 +74,11 @@ class HealthRule(Rule[HealthMemory]):
             event.touches(*self.block_signals) if isinstance(event, Calibration) else placed.mends
         )
 
-    def _take_block(self, memory: HealthMemory, block: Block) -> None:
+    def _take_block(self, unit: Unit, memory: HealthMemory, block: Block) -> None:
         if self.block_signals.isdisjoint(block.means):
             return
         track = self._track(memory)
-        life_hours = self._life_hours(memory, block.age_hours)
+        life_hours = self._virtual_hours(unit, memory, block.age_hours)
         if life_hours < (1 - _AGE_SLACK) * track.sums.age_hours[0]:
             track = self._start
         values = in_order(block.means, self._prognoser.signals)
@@ -92,7 +92,9 @@ class HealthRule(Rule[HealthMemory]):
         if not track.has_evidence:
             assessment.explain("No usable reading of the model's signals in this life yet.")
             return
-        forecast = self._prognoser.forecast(track, self._life_hours(memory, unit.age_hours))
+        forecast = self._prognoser.forecast(
+            track, self._virtual_hours(unit, memory, unit.age_hours)
+        )
         unlike = forecast.unlike
         assessment.offer(
             forecast.life,
@@ -115,6 +117,10 @@ class HealthRule(Rule[HealthMemory]):
 
     def _life_hours(self, memory: HealthMemory, age_hours: float) -> float:
         return max(age_hours - memory.start_hours, 0.0) if self._counts_from_repair else age_hours
+
+    def _virtual_hours(self, unit: Unit, memory: HealthMemory, age_hours: float) -> float:
+        restored_hours = unit.restored_hours(memory.start_hours if self._counts_from_repair else 0)
+        return max(self._life_hours(memory, age_hours) - restored_hours, 0.0)
 
     def _details(self, forecast: Forecast) -> dict[str, Any]:
         details: dict[str, Any] = {

@@ -67,6 +67,8 @@ class WearRule(Rule[WearMemory]):
             self._nominal = curve.nominal if wear.nominal is None else wear.nominal
             self._range = curve.limit - curve.nominal
             self._estimator = _on_fleet_curve(curve, (wear.limit - self._nominal) / self._range)
+        # A curve that starts from new is read at the virtual age. A unit's own trend needs no age.
+        self._starts_from_new = not isinstance(self._estimator, OwnTrend)
         self._outdone = bool(model and model.wear_is_outdone)
         law = curve.other_failures if curve else None
         self._otherwise = Weibull(**dict(law)) if law else None
@@ -98,6 +100,9 @@ class WearRule(Rule[WearMemory]):
     def take(self, unit: Unit, memory: WearMemory, fact: Fact) -> None:
         match fact:
             case Block():
+                if unit.medium_repairs:
+                    age_hours = self._path_hours(unit, fact.age_hours)
+                    fact = msgspec.structs.replace(fact, age_hours=age_hours)
                 self._take_block(memory, fact)
             case PlacedEvent(renews=True):
                 # Only behind a base can there be points that are later than the renewal.
@@ -106,13 +111,25 @@ class WearRule(Rule[WearMemory]):
                 memory.estimate, memory.estimated_by, memory.step = None, "", None
                 if not memory.path.wear:
                     memory.nominal = None
-            case PlacedEvent(event=Calibration() as done) if done.touches(self._signal):
-                if memory.path.wear and done.time >= unit.last_reading_s:
+            case PlacedEvent() if fact.restores and self._starts_from_new:
+                memory.path, memory.estimate, memory.step = WearPath(), None, None
+            case PlacedEvent() if self._makes_step(fact):
+                if memory.path.wear and fact.event.time >= unit.last_reading_s:
                     memory.step = Step.after(memory.path, memory.recent_wear)
             case Rebased():
                 self._convert(memory, fact.basis)
             case Rejoined(since=WearMemory() as since) if since.nominal is not None:
                 self._rejoin(memory, since.path, since.nominal, fact.age_hours)
+
+    def _makes_step(self, placed: PlacedEvent) -> bool:
+        """The next readings show the new level, and the pace of wear is taken to go on."""
+        event = placed.event
+        return (
+            event.touches(self._signal) if isinstance(event, Calibration) else placed.restores > 0
+        )
+
+    def _path_hours(self, unit: Unit, age_hours: float) -> float:
+        return max(age_hours - unit.restored_hours(), 0.0) if self._starts_from_new else age_hours
 
     def _rejoin(self, memory: WearMemory, since: WearPath, nominal: float, hours: float) -> None:
         own = memory.nominal = nominal if memory.nominal is None else memory.nominal
@@ -157,8 +174,9 @@ class WearRule(Rule[WearMemory]):
         elif not estimate.hours:
             assessment.explain(f"{self._signal} shows no trend toward its limit so far.")
         elif not self._outdone:
-            life = CrossingLife(estimate.hours).after(unit.age_hours - estimate.age_hours)
-            otherwise = self._otherwise and self._otherwise.at_age(unit.age_hours)
+            since_hours = self._path_hours(unit, unit.age_hours) - estimate.age_hours
+            life = CrossingLife(estimate.hours).after(since_hours)
+            otherwise = self._otherwise and self._otherwise.at_age(unit.virtual_age_hours)
             assessment.offer(
                 whichever_first(life, otherwise) if otherwise else life,
                 self._estimator.basis,

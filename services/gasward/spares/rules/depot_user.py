@@ -121,7 +121,7 @@ class DepotUserRule(Rule[Usage]):
             return None
         if policy.name == "A" and unit.renewed_s != NEVER:
             return policy.overhaul_hours - (unit.time_s - unit.renewed_s) / SECONDS_PER_HOUR
-        return policy.overhaul_hours - unit.age_hours
+        return policy.overhaul_hours + policy.deferred_hours(unit) - unit.age_hours
 
     def _cycle_hours(self, unit: Unit, assessment: Assessment) -> float | None:
         if self._policy is not None and self._policy.overhaul_hours:

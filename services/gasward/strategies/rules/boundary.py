@@ -137,7 +137,7 @@ class BoundaryRule(Rule[Approach]):
                 self._take_block(unit, memory, fact)
             case Assessment():
                 self._take_assessment(unit, memory, fact)
-            case PlacedEvent(renews=True):
+            case PlacedEvent() if fact.renews or fact.restores:
                 memory.clear_hours = memory.near_hours = NEVER
             case PlacedEvent(event=Inspection()):
                 memory.inspected_hours = max(memory.inspected_hours, fact.hours)
@@ -184,13 +184,13 @@ class BoundaryRule(Rule[Approach]):
     def _unchecked_hours(self, unit: Unit, memory: Approach, assessment: Assessment) -> float:
         if assessment.details.get("condition", {}).get("source") == "signal":
             return 0.0
-        return min(unit.age_hours, unit.hours - memory.inspected_hours)
+        return min(unit.virtual_age_hours, unit.hours - memory.inspected_hours)
 
     def _need_of(
         self, unit: Unit, memory: Approach, assessment: Assessment, life: RemainingLife
     ) -> Need | None:
         found = self._fallback(unit, memory, assessment)
-        need, run_hours = None, unit.age_hours
+        need, run_hours = None, unit.virtual_age_hours
         if self._rests_on_states(assessment):
             need = self._need_on_states(unit, memory, assessment.state or 0)
             if found is self._on_old_state:
@@ -226,7 +226,7 @@ class BoundaryRule(Rule[Approach]):
             return True
         # A repair has started some law's clock again, so the risk tells how old the unit acts.
         is_repaired = "since_repair_hours" in assessment.details.get("failure_modes", ())
-        if not is_repaired or unit.age_hours < found.plan.from_hours:
+        if not is_repaired or unit.virtual_age_hours < found.plan.from_hours:
             return False
         first, both = (life.risk_within(n * self._check_hours) for n in (1, 2))
         return both - first > first * (1 - first)

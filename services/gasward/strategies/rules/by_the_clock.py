@@ -19,6 +19,13 @@ def reminders(overdue_hours: float, interval_hours: float) -> int:
     return int(max(0.0, overdue_hours) / (_REMINDER_SHARE * interval_hours))
 
 
+def run_since_overhaul(age_hours: float, restored_hours: float) -> str:
+    run = f"it has run {hours_text(age_hours)} since its last overhaul"
+    if not restored_hours:
+        return run
+    return f"{run}, which after medium repair count as {hours_text(age_hours - restored_hours)}"
+
+
 class ClockRule(Rule[NoMemory]):
     name = "overhaul-by-clock"
 
@@ -52,7 +59,8 @@ class ClockRule(Rule[NoMemory]):
     ) -> Iterable[Need | Standing]:
         by_calendar = self._policy.name == "A"
         elapsed_hours = self._calendar_hours(unit) if by_calendar else unit.age_hours
-        left_hours = self._interval_hours - elapsed_hours
+        deferred_hours = self._policy.deferred_hours(unit)
+        left_hours = self._interval_hours + deferred_hours - elapsed_hours
         if left_hours > self._strategy.lead_hours + 1e-6:
             return
         if unit.failed_since_s is not None:
@@ -62,7 +70,7 @@ class ClockRule(Rule[NoMemory]):
         if by_calendar:
             passed = f"{days_text(elapsed_hours)} have passed since its last overhaul"
         else:
-            passed = f"it has run {hours_text(elapsed_hours)} since its last overhaul"
+            passed = run_since_overhaul(elapsed_hours, deferred_hours)
             due_s = unit.time_after(left_hours)
         reason = (
             f"{overhaul_by(unit, due_s)}: {passed}, and strategy {self._policy.name} overhauls "
@@ -73,7 +81,7 @@ class ClockRule(Rule[NoMemory]):
         rule = self._policy.rule
         need = Need("overhaul", rule, "overhaul", PREVENTIVE, due_s, reason, evidence, level)
         if not by_calendar:
-            need.from_age_hours = self._interval_hours - self._strategy.lead_hours
+            need.from_age_hours = self._interval_hours + deferred_hours - self._strategy.lead_hours
         yield need
 
     def _calendar_hours(self, unit: Unit) -> float:

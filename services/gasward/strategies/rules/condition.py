@@ -87,12 +87,12 @@ class ConditionRule(Rule[Condition]):
         elif self._chain is None:
             assessment.explain(_NO_STAYS)
         elif seen is None:
-            life = StateLife(life_table(self._chain, 0), unit.age_hours)
+            life = StateLife(life_table(self._chain, 0), unit.virtual_age_hours)
             assessment.offer(life, Basis.AGE, "state", caveat=_ASSUMED)
         elif assessment.basis < Basis.STATE:
             # A signal that has not shown a worse state confirms the present one.
             seen_hours = confirmed[-1].hours if source == "signal" else seen.hours
-            since_hours = min(max(0.0, unit.hours - seen_hours), unit.age_hours)
+            since_hours = min(max(0.0, unit.hours - seen_hours), unit.virtual_age_hours)
             life = StateLife(life_table(self._chain, state), since_hours)
             assessment.offer(life, Basis.STATE, "state")
 

@@ -7,7 +7,7 @@ from gasward.strategies.maths.boundary import mean_failure_cost
 from gasward.strategies.rules.inputs import Inputs, inputs_of
 from gasward.strategies.rules.options import Lacking, Option, prescribed, recommend, solve
 from gasward.strategies.settings.strategy import BY_THE_CLOCK, INSPECTING
-from gasward.unit.facts import Setup
+from gasward.unit.facts import Setup, Unit
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +24,11 @@ class Policy:
     @property
     def rule(self) -> str:
         return f"strategy-{self.name.lower()}" if len(self.name) == 1 else "delay-time"
+
+    def deferred_hours(self, unit: Unit) -> float:
+        """Medium repairs put off an overhaul whose age was solved from the risk, and no other."""
+        is_fixed = self.name == "A" or self.inputs.strategy.interval_hours is not None
+        return 0.0 if is_fixed else unit.restored_hours()
 
 
 # Each of a unit's rules asks in turn.

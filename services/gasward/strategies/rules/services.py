@@ -10,7 +10,7 @@ from gasward.contracts.events import Maintenance
 from gasward.contracts.instants import SECONDS_PER_HOUR, format_day, format_instant
 from gasward.contracts.outputs import Evidence
 from gasward.strategies.maths.service_window import WindowStatus
-from gasward.strategies.rules.policy import policy_for
+from gasward.strategies.rules.policy import Policy, policy_for
 from gasward.strategies.rules.service_rounds import Round, ServiceRounds, Window
 from gasward.strategies.settings.strategy import ServiceLevel
 from gasward.unit.facts import PlacedEvent, Setup, Unit
@@ -32,18 +32,17 @@ class ServiceRule(Rule[ServiceRounds]):
     name = "service"
     memory_type = ServiceRounds
 
-    def __init__(self, levels: Sequence[ServiceLevel], overhaul_age_hours: float | None) -> None:
+    def __init__(self, levels: Sequence[ServiceLevel], policy: Policy | None) -> None:
         self._highest_first = sorted(levels, key=lambda level: level.rank, reverse=True)
         self._by_calendar = [level for level in self._highest_first if level.interval_days]
-        self._overhaul_age_hours = overhaul_age_hours
+        self._policy = policy
 
     @classmethod
     def for_unit(cls, setup: Setup) -> Self | None:
         if not setup.settings.services:
             return None
         policy = policy_for(setup)
-        age_hours = policy.overhaul_hours if policy and policy.name != "A" else None
-        return cls(setup.settings.services, age_hours)
+        return cls(setup.settings.services, policy if policy and policy.name != "A" else None)
 
     def describe(self) -> Iterable[str]:
         for level in reversed(self._highest_first):
@@ -137,7 +136,9 @@ class ServiceRule(Rule[ServiceRounds]):
     def _stop_to_share(self, unit: Unit, window: Window) -> str | None:
         if unit.failed_since_s is not None:
             return "repair"
-        age = self._overhaul_age_hours if window.by == "hours" else None
+        policy, age = self._policy, None
+        if policy and policy.overhaul_hours and window.by == "hours":
+            age = policy.overhaul_hours + policy.deferred_hours(unit)
         scheduled = age is not None and window.opens <= age <= window.closes
         latest_s = max(unit.time_s, _time_s(unit, window, window.closes))
         advised = unit.due_s.get("overhaul", math.inf) <= latest_s

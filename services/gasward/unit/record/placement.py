@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from gasward.contracts.events import (
@@ -35,7 +35,7 @@ class Dated:
     latest_s: float
     follows_reading: bool = False
     told_s: float = NEVER
-    # The id of another report of the same overhaul, which counts in its stead.
+    # The id of another report of the same overhaul or medium repair, which counts in its stead.
     twin_of: str | None = None
 
     @classmethod
@@ -56,6 +56,12 @@ def is_overhaul(event: BaseEvent) -> bool:
     return isinstance(event, Maintenance) and event.work == "overhaul"
 
 
+def restored_share(event: BaseEvent) -> float:
+    """Above 0 only for a medium repair."""
+    is_repair = isinstance(event, Maintenance) and event.work == "repair"
+    return (event.__dict__["restores"] or 0.0) if is_repair else 0.0
+
+
 def in_order(events: Iterable[tuple[Filed, BaseEvent]]) -> list[Dated]:
     """Events of equal time keep their order. Work dated by its day follows what called for it."""
     dated = [Dated.of(filed, event) for filed, event in events if not isinstance(event, Action)]
@@ -63,7 +69,8 @@ def in_order(events: Iterable[tuple[Filed, BaseEvent]]) -> list[Dated]:
     history = [each for each in dated if not (each.is_vague and is_work(each.event))]
     for work in (each for each in dated if each.is_vague and is_work(each.event)):
         _insert(history, work)
-    _mark_twins(history)
+    _mark_twins(history, is_overhaul)
+    _mark_twins(history, restored_share)
     return history
 
 
@@ -114,8 +121,8 @@ def _after_its_failure(history: list[Dated], start: int, end: int, work: Dated) 
     return mended_at if place is None else place
 
 
-def _mark_twins(history: list[Dated]) -> None:
-    """The console and the CMMS may both report an overhaul. The more exact report counts."""
+def _mark_twins(history: list[Dated], is_such_work: Callable[[BaseEvent], object]) -> None:
+    """The console and the CMMS may both report one job. The more exact report counts."""
     counted: Dated | None = None
     found_worn = False
     for dated in history:
@@ -123,7 +130,7 @@ def _mark_twins(history: list[Dated]) -> None:
             counted = None
         elif isinstance(dated.event, Inspection):
             found_worn |= bool(dated.event.state)
-        elif is_overhaul(dated.event):
+        elif is_such_work(dated.event):
             if counted is None or not _are_one(counted, dated, found_worn=found_worn):
                 counted, found_worn = dated, False
             elif _exactness(dated) > _exactness(counted):

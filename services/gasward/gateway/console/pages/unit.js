@@ -43,6 +43,7 @@ function Summary({ prognosis, settings }) {
     details.cleaning?.cleaned && ["Last cleaned", day(details.cleaning.cleaned)],
     details.patrol?.due && ["Next patrol", day(details.patrol.due)],
     !isSection && ["Since its overhaul", details.age?.certain === false ? ageRange(details.age) : hours(prognosis.age_hours)],
+    details.medium_repairs && ["Age for its risk", html`${hours(details.medium_repairs.virtual_age_hours)} <small>after medium repair</small>`],
     details.repair?.on_record === false && ["Repair", impliedRepair(details.repair)],
     ...signalFacts(details.signals),
     !isSection && ["Hour meter", hours(prognosis.running_hours)],

@@ -12,6 +12,7 @@ const workOrder = { name: "work_order", label: "Work order", maxlength: 200 };
 const orderNumber = { ...workOrder, label: "Number of the order" };
 const forUnit = { name: "for_unit", label: "For the unit", maxlength: 200 };
 const removed = amount("removed_m3", "Deposit removed, m³");
+const restores = () => amount("restores", "Share of the age restored", { max: 1, hint: "Only for a medium repair, from 0 to 1: 0.4 takes 40 % off the age by which risk is judged." });
 
 function meter({ settings, prognosis }) {
   const hint = prognosis && `It stood at ${hours(prognosis.running_hours)}.`;
@@ -94,7 +95,7 @@ export const FORMS = {
     ],
   },
   overhaul: work("overhaul", EQUIPMENT, "An overhaul renews the unit: its age and its forecast start afresh."),
-  repair: work("repair", EQUIPMENT, "A repair ends a failure, and leaves the unit's age as it was."),
+  repair: work("repair", EQUIPMENT, "A repair ends a failure. It leaves the unit's age as it was, unless it restores a share of it.", restores),
   service: work("service", EQUIPMENT, null, serviceLevel),
   wash: work("wash", MACHINE),
   cleaning: work("cleaning", SECTION, null, () => removed),
