@@ -148,13 +148,18 @@ class JudgeNow:
 
 
 @dataclass(frozen=True, slots=True)
+class JudgeSoon:
+    """The note may be one of many of its moment, which are judged together once they have come."""
+
+
+@dataclass(frozen=True, slots=True)
 class Unused:
     """The event was of no use, and its sender is told why."""
 
     reason: str
 
 
-Effect = Met | JudgeNow | Unused
+Effect = Met | JudgeNow | JudgeSoon | Unused
 
 
 @dataclass(frozen=True, slots=True)

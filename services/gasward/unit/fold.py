@@ -29,7 +29,7 @@ from gasward.fleet.model_file import ModelFile
 from gasward.unit import alerts, edits, notes, renaming, storage
 from gasward.unit.event_intake import apply_directly, take_event
 from gasward.unit.facts import NEVER
-from gasward.unit.findings import Alarm, JudgeNow
+from gasward.unit.findings import Alarm, JudgeNow, JudgeSoon
 from gasward.unit.judgement import judge, prognosis
 from gasward.unit.live import LiveUnit, Outbox, Output, Publication
 from gasward.unit.profile import Rulebook, RuleTypes
@@ -40,6 +40,8 @@ from gasward.unit.silence import silence_alarm
 from gasward.unit.today import add_today
 
 _FOR_A_JOURNAL = (Note, Handover, Reading, EventEntry)
+# Notes that can wait are judged together for so long, or until the unit's review.
+_ONE_MOMENT_S = 6 * 3600.0
 
 
 class Engine:
@@ -82,7 +84,8 @@ class Engine:
             yield from self._delivered()
         # What a unit then tells its station or depot may leave that behind in turn.
         for _ in range(2):
-            behind = [Review(name, 0.0) for name, live in self.units.items() if _is_behind(live)]
+            units = self.units.items()
+            behind = [Review(name, 0.0) for name, live in units if _awaits_review(live)]
             for _ in self._steps(behind, None):
                 yield from self._delivered()
 
@@ -166,14 +169,14 @@ class Engine:
             case EventEntry():
                 self._take_event(live, entry)
             case Note() if entry.rule != renaming.REQUEST and notes.is_news(live, entry):
-                hours = live.course.clock.advance(live.unit, entry.time_s, None)
-                is_urgent = any(isinstance(effect, JudgeNow) for effect in live.tell(entry))
-                if is_urgent or entry.time_s >= live.course.judge_by_s:
-                    judge(live, entry.time_s, hours)
+                _take_note(live, entry)
             case Tick() if alarm := _silence(live, entry):
                 alerts.reconcile(live, alerts.SILENCE, [alarm], entry.time_s, live.unit.hours)
-            case Review() if _is_behind(live):
-                settle(live)
+            case Review() if _awaits_review(live):
+                if _is_behind(live):
+                    settle(live)
+                if live.state.unjudged_since_s is not None:
+                    _judge_as_it_stands(live)
             case Handover():
                 self.units[entry.unit] = renaming.take_handover(live, entry)
             case Recall() if live.state.base is not None:
@@ -234,7 +237,7 @@ class Engine:
         state = live.state
         is_unasked = self.fleet.former_names.get(name, state.naming.asked) != state.naming.asked
         is_outdated = state.version != profile.version or bool(state.damaged)
-        return is_outdated or is_unasked or _is_behind(live)
+        return is_outdated or is_unasked or _awaits_review(live)
 
     def late_entries(self, name: str) -> tuple[int, int]:
         """How many late events, and how many late readings, wait for the unit's next review."""
@@ -257,6 +260,35 @@ class Engine:
 def _is_behind(live: LiveUnit) -> bool:
     backlog = live.state.backlog
     return bool(backlog.events or backlog.readings) and live.state.version != edits.REMOVED
+
+
+def _awaits_review(live: LiveUnit) -> bool:
+    state = live.state
+    return _is_behind(live) or (
+        state.unjudged_since_s is not None and state.version != edits.REMOVED
+    )
+
+
+def _take_note(live: LiveUnit, note: Note) -> None:
+    state = live.state
+    if state.unjudged_since_s is not None and note.time_s - state.unjudged_since_s > _ONE_MOMENT_S:
+        _judge_as_it_stands(live)
+    if live.profile.keeps_own_time:
+        if any(isinstance(effect, JudgeNow) for effect in live.tell(note)):
+            _judge_as_it_stands(live)
+        return
+    hours = live.course.clock.advance(live.unit, note.time_s, None)
+    effects = {type(effect) for effect in live.tell(note)}
+    if JudgeSoon in effects:
+        state.unjudged_since_s = state.unjudged_since_s or note.time_s
+    elif JudgeNow in effects or note.time_s >= live.course.judge_by_s:
+        judge(live, note.time_s, hours)
+
+
+def _judge_as_it_stands(live: LiveUnit) -> None:
+    live.state.unjudged_since_s = None
+    if live.unit.time_s > NEVER:
+        judge(live, live.unit.time_s, live.unit.hours)
 
 
 def _has_left(live: LiveUnit) -> bool:

@@ -33,6 +33,7 @@ def judge(live: LiveUnit, time_s: float, hours: float, *, why: str | None = None
     `why` is the change of settings that did, if any.
     """
     live.course.judge_by_s = live.unit.time_s + LONGEST_UNJUDGED_S
+    live.state.unjudged_since_s = None
     if not live.is_judged:
         return
     assessment, advises = live.assess(), not live.state.naming.waits

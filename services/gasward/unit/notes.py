@@ -69,7 +69,7 @@ def is_news(live: LiveUnit, note: Note) -> bool:
     time_s, sequence = state.heard.get(channel, (NEVER, 0))
     if note.time_s <= time_s and note.sequence <= sequence:
         return False
-    if note.time_s < time_s == live.unit.time_s:
+    if note.time_s < time_s == live.unit.time_s and not live.profile.keeps_own_time:
         # The sender has taken back the time that set this unit's own.
         backlog.note_event(live, channel)
     state.heard[channel] = (note.time_s, note.sequence)

@@ -93,6 +93,8 @@ class Profile:
         self.readers = [rule for rule in self.rules if type(rule).read is not Rule.read]
         self.takers = [rule for rule in self.rules if type(rule).take is not Rule.take]
         self.rebuilt_takers = [rule for rule in self.takers if not _keeps_all(rule)]
+        self.keeps_own_time = any(rule.keeps_own_time for rule in self.rules)
+        self.whole_moments = [each for rule in self.rules for each in rule.whole_moments]
         self.keepers = [rule for rule in self.rules if rule.kept_fields]
         self.late_takers = [rule for rule in self.rules if rule.takes_late_readings]
         self.carriers = [rule for rule in self.rules if rule.carried_fields]

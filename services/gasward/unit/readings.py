@@ -98,7 +98,7 @@ def apply_reading(
             # The hours fell back, because a wild first meter value was put right.
             if hours < block.ends_hours - 2 * profile.block_hours - 24:
                 block.ends_hours = hours
-        elif held.steps or not _awaits_any(wanted, course, time_s):
+        elif held.steps or not _awaits_any(wanted, course, time_s) or _is_whole(live, signals):
             finish_block(live)
             must_judge = True
         elif signals:
@@ -120,6 +120,11 @@ def _awaits_any(wanted: tuple[str, ...], course: Course, time_s: float) -> bool:
     # Only a signal that came with the moment before is waited for; at first, every one is.
     times_s, previous_s = course.signal_times_s, course.previous_reading_s
     return any(previous_s <= times_s.get(name, NEVER) < time_s for name in wanted)
+
+
+def _is_whole(live: LiveUnit, signals: dict[str, float]) -> bool:
+    moments = live.profile.whole_moments
+    return bool(moments) and any(moment <= signals.keys() for moment in moments)
 
 
 def finish_block(live: LiveUnit) -> None:

@@ -159,7 +159,7 @@ def _reading_steps(real: LiveUnit, live: LiveUnit, rereading: Rereading) -> list
 def _note_steps(real: LiveUnit, live: LiveUnit) -> list[_Step]:
     """What the notes said is kept by the rules. Here they only move the time."""
     first_s, heard = real.state.first_note_s, real.state.heard
-    if not heard:
+    if not heard or real.profile.keeps_own_time:
         return []
     last_s = max(time_s for time_s, _ in heard.values())
     return [

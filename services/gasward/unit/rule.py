@@ -67,6 +67,10 @@ class Rule(Generic[MemoryT]):
     runs_last: ClassVar[bool] = False
     # Its `memory_basis` holds settings of other units, whose edits therefore concern this one.
     looks_beyond_unit: ClassVar[bool] = False
+    # Its unit hears from one whose time may be far ahead, so notes do not move the unit's own.
+    keeps_own_time: ClassVar[bool] = False
+    # Sets of signals that each make a moment whole, so that its block waits for no others.
+    whole_moments: tuple[frozenset[str], ...] = ()
     # The signals to average into blocks for this rule.
     block_signals: frozenset[str] = frozenset()
     # Signals that it works out from those and adds to each block, for the rules after it.

@@ -212,6 +212,8 @@ class UnitState(msgspec.Struct):
     told: dict[str, int] = {}
     heard: dict[str, tuple[float, int]] = {}
     first_note_s: float | None = None
+    # Since when notes have waited to be judged.
+    unjudged_since_s: float | None = None
     faults_reported_s: dict[str, float] = {}
     # As of the last save.
     memories: PackedMemories = {}
