@@ -14,6 +14,7 @@ from gasward.cli.setup_options import warn
 from gasward.fleet.exports import known_encoding
 from gasward.fleet.file import TooManyUnitsError
 from gasward.fleet.zones import zone_named
+from gasward.intake.fields import LARGEST_REVISION
 from gasward.intake.files import InputFiles
 from gasward.intake.files.options import DECIMAL_MARKS, FileOptions
 from gasward.intake.mistakes import SetupError, UnreadableFileError
@@ -57,7 +58,11 @@ _FILE = click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
 _OPTIONS = (
     click.argument("paths", metavar="FILE...", nargs=-1, type=_FILE),
     click.option("--unit", help="The unit of a table's rows that name none."),
-    click.option("--kind", callback=_meaning, help="The kind of a table's rows that name none."),
+    click.option(
+        "--kind",
+        callback=_meaning,
+        help="The kind of a table's rows that name none, or `dig` for defects measured in digs.",
+    ),
     click.option("--timezone", callback=_zone, help="Of a table's times that name none."),
     click.option(
         "--column",
@@ -74,7 +79,8 @@ _OPTIONS = (
         callback=_pairs,
         multiple=True,
         metavar="WORD=MEANING",
-        help="A CMMS's word for a kind, a work or a status, or for an order that is `done`.",
+        help="A CMMS's word for a kind, a work or a status, or for an order that is `done`. "
+        "In a list of defects, a vendor's word for a type such as `metal-loss`.",
     ),
     click.option(
         "--date-order",
@@ -89,6 +95,18 @@ _OPTIONS = (
     click.option("--encoding", callback=_encoding, help="Where the text does not show it."),
     click.option("--sheet", help="Read only this sheet of a workbook."),
     click.option("--good-quality", metavar="VALUE", help="The one quality that is to be used."),
+    click.option(
+        "--date",
+        type=click.DateTime(["%Y-%m-%d"]),
+        metavar="YYYY-MM-DD",
+        help="The day of the pig's run or of the dig, for a list of defects.",
+    ),
+    click.option(
+        "--revision",
+        type=click.IntRange(0, LARGEST_REVISION),
+        metavar="N",
+        help="For a corrected list of defects: higher than that of the list that it replaces.",
+    ),
 )
 _TAKEN_AS_GIVEN = ("unit", "kind", "timezone", "date_order", "encoding", "sheet", "good_quality")
 
@@ -105,6 +123,9 @@ def file_options(command: Callable[..., Any]) -> Callable[..., Any]:
             decimal=DECIMAL_MARKS.get(decimal),
             columns=options.pop("columns"),
             words=words,
+            date=(day := options.pop("date")) and day.date(),
+            shares_date=len(paths) > 1,
+            revision=options.pop("revision"),
             **{name: options.pop(name) for name in _TAKEN_AS_GIVEN},
         )
         try:

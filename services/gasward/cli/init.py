@@ -58,7 +58,10 @@ def command(files: InputFiles, out: Path, force: bool) -> None:
         shlex.join(map(str, files.paths)) if len(files.paths) <= _MOST_FILES_SHOWN else "FILE..."
     )
     click.echo(f"Wrote {out}, by which {used:,} events are read from these files. Next:")
-    click.echo(printable(f"  gasward fit --fleet {shlex.quote(str(out))} {names} --out models"))
+    step, folder = ("replay", "out") if draft.has_only_defects else ("fit", "models")
+    click.echo(
+        printable(f"  gasward {step} --fleet {shlex.quote(str(out))} {names} --out {folder}")
+    )
 
 
 def _check_paths(paths: tuple[Path, ...], out: Path, *, force: bool) -> None:

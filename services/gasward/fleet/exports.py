@@ -1,9 +1,11 @@
 """How the headings and words of exported tables map to events."""
 
+import datetime as dt
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from gasward.contracts.numbers import Count
 from gasward.contracts.settings import Settings
 from gasward.fleet.zones import ZoneName
 
@@ -24,7 +26,8 @@ class Vocabulary(Settings):
     )
     words: dict[str, str] = Field(
         default_factory=dict,
-        description="A CMMS's words, each with a kind, a work, a status, `done` or `ignore`.",
+        description="A CMMS's words, each with a kind, a work, a status, `done` or `ignore`; "
+        "and a pig vendor's, each with a type of defect, `sleeve` or `ignore`.",
     )
 
 
@@ -43,6 +46,8 @@ class FileSettings(Vocabulary):
     )
     sheet: str | None = Field(None, description="The one sheet of a workbook that is read.")
     good_quality: str | None = Field(None, description="The one quality that is to be used.")
+    date: dt.date | None = Field(None, description="Of the run or the dig in a list of defects.")
+    revision: Count | None = Field(None, description="Of a corrected list of defects, from 1.")
 
 
 class Exports(Vocabulary):

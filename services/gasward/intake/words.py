@@ -11,6 +11,10 @@ from gasward.intake.spelling import keyword, shown
 
 IGNORE = "ignore"
 DONE = "done"
+# As the kind of a file: a list of defects that digs have measured.
+DIG = "dig"
+# What a vendor's word in a list of defects can be said to mean.
+LIST_WORDS = (*CHOICES["defect"]["feature"].values(), "leak", "sleeve")
 # Each word that can stand for an event, with the fields that it sets.
 MEANINGS: dict[str, dict[str, str]] = {
     **{word: {"kind": kind} for word, kind in KINDS.items()},
@@ -85,8 +89,8 @@ def is_undone(progress: Progress | None, kind: str | None) -> bool:
 
 def unknown_meaning(meaning: str, *, of_status: bool = True) -> str | None:
     """What is wrong with this as the right-hand side of a word, or else as a kind."""
-    others = [DONE] if of_status else []
-    if keyword(meaning) in (*MEANINGS, *others):
+    others = [DONE, *LIST_WORDS] if of_status else [DIG]
+    if keyword(meaning) in (*MEANINGS, *map(keyword, others)):
         return None
     choices = ", ".join([*{list(fields.values())[-1]: 0 for fields in MEANINGS.values()}, *others])
     return f"{shown(meaning)} is no kind, work or status. Use one of {choices}."

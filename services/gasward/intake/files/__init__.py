@@ -16,6 +16,8 @@ from gasward.intake.events import Input
 from gasward.intake.files.columns.layout import Planner
 from gasward.intake.files.columns.table_kinds import Nature
 from gasward.intake.files.contents import JsonText, contents
+from gasward.intake.files.defect_list.header import Sheet
+from gasward.intake.files.defect_list.reader import DefectReader
 from gasward.intake.files.json_file import JsonFile
 from gasward.intake.files.options import FileOptions
 from gasward.intake.files.rows.clashes import Clash
@@ -31,7 +33,7 @@ from gasward.intake.shared_gas import takers_of_gas, with_shared_gas
 from gasward.intake.spelling import keyword
 from gasward.intake.words import IGNORE
 
-Reader = JsonFile | TableReader
+Reader = JsonFile | TableReader | DefectReader
 
 
 @dataclass(frozen=True)
@@ -98,12 +100,15 @@ class InputFiles:
         paths = [path for path in self.paths if not self._is_ignored(path, decoder.names)]
         sources = [stack.enter_context(opened(path)) for path in paths]
         parts: list[JsonFile | Planner] = []
+        lists: list[Sheet] = []
         for source in sources:
             for found in contents(source, decoder.names, self.options, self.warn):
                 if isinstance(found, JsonText):
                     parts.append(JsonFile(source, found.encoding, decoder, now_s, self.warn))
                 elif next(found.rows(), None) is None:
                     self.warn(f"{found.place}: the table has a header and no rows.")
+                elif isinstance(found, Sheet):
+                    lists.append(found)
                 elif found.has_dates or undated:
                     parts.append(Planner(found, decoder.names, self.warn))
                 else:
@@ -120,6 +125,8 @@ class InputFiles:
             else part
             for part in parts
         ]
+        if lists:
+            readers.append(DefectReader(lists, decoder.events, self.warn))
         return sources, readers, run
 
     def _is_ignored(self, path: Path, names: Names) -> bool:
@@ -150,7 +157,7 @@ class InputFiles:
 
 
 def _has_dates(reader: Reader) -> bool:
-    return isinstance(reader, JsonFile) or reader.table.has_dates
+    return not isinstance(reader, TableReader) or reader.table.has_dates
 
 
 def _on_one_clock(

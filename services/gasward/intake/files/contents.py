@@ -1,6 +1,7 @@
 """Telling what kind of file this is, from its content, and finding its tables."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
 from typing import NamedTuple
@@ -14,6 +15,9 @@ from gasward.intake.files.columns.reshaping import (
     influx_records,
     stacked,
 )
+from gasward.intake.files.defect_list.header import LIST_KINDS, Sheet, find_sheet
+from gasward.intake.files.defect_list.headings import FOREIGN_WORDS
+from gasward.intake.files.defect_list.workbook import lists_among
 from gasward.intake.files.formats.delimited import DELIMITERS, records
 from gasward.intake.files.formats.unreadable import NO_HEADER, unreadable_format
 from gasward.intake.files.formats.workbook import WORKBOOK_MARKS, read_sheets
@@ -22,7 +26,7 @@ from gasward.intake.files.options import FileOptions
 from gasward.intake.files.source import Source, title_of
 from gasward.intake.mistakes import SetupError, UnreadableFileError, Warn
 from gasward.intake.names import Names
-from gasward.intake.spelling import caseless
+from gasward.intake.spelling import caseless, keyword
 
 _JSON_SUFFIXES = {".json", ".jsonl", ".ndjson"}
 _PARQUET_MARKS = (b"PAR1", b"PARE")
@@ -34,7 +38,7 @@ class JsonText(NamedTuple):
 
 def contents(
     source: Source, names: Names, given: FileOptions, warn: Warn
-) -> Sequence[JsonText | Table]:
+) -> Sequence[JsonText | Table | Sheet]:
     head, options = source.head(), given.for_file(names.settings.exports, source.name)
     if head.startswith(WORKBOOK_MARKS):
         return _sheets(source, names, given, options.sheet, warn)
@@ -53,6 +57,12 @@ def contents(
     if is_json:
         return [JsonText(encoding)]
     readers = {delimiter: _delimited(source, encoding, delimiter) for delimiter in DELIMITERS}
+    lists = (
+        find_sheet(source.name, title_of(source.name), read, delimiter, names, options)
+        for delimiter, read in readers.items()
+    )
+    if found := max(filter(None, lists), key=lambda sheet: sheet.merit, default=None):
+        return [found]
     tables = [
         table
         for delimiter, read in readers.items()
@@ -66,6 +76,9 @@ def contents(
 def _table(
     name: str, title: str, read: Records, delimiter: str | None, names: Names, options: FileOptions
 ) -> Table | None:
+    if keyword(options.kind or "") in LIST_KINDS and options.shares_kind:
+        # It is meant for the lists of defects beside this table.
+        options = replace(options, kind=None)
     header = find_header(read, Headings(names, options.columns), name)
     return None if header is None else Table(name, title, header, read, delimiter, options)
 
@@ -94,7 +107,13 @@ def _encoding(
 ) -> str:
     found = detect_encoding(
         source.chunks(),
-        lambda: (*names.vocabulary(), *options.columns, *options.words, *known_words()),
+        lambda: (
+            *names.vocabulary(),
+            *options.columns,
+            *options.words,
+            *known_words(),
+            FOREIGN_WORDS,
+        ),
     )
     if is_json and found.basis == "doubt":
         # Such lines are rejected with their bytes intact.
@@ -114,8 +133,8 @@ def _encoding(
 
 def _sheets(
     source: Source, names: Names, given: FileOptions, only: str | None, warn: Warn
-) -> list[Table]:
-    sheets = read_sheets(source)
+) -> list[Table | Sheet]:
+    sheets = every = read_sheets(source)
     if only is not None:
         chosen = [title for title in sheets if caseless(title) == caseless(only)]
         if not chosen:
@@ -123,12 +142,19 @@ def _sheets(
                 f"{source.name}: there is no sheet {only!r}, only {', '.join(sheets)}."
             )
         sheets = {chosen[0]: sheets[chosen[0]]}
-    tables = []
+    options_of = partial(given.for_file, names.settings.exports, source.name)
+    lists = lists_among(source, every, sheets, names, options_of)
+    tables: list[Table | Sheet] = []
     for title, rows in sheets.items():
         name = f"{source.name}[{title}]"
-        options = given.for_file(names.settings.exports, source.name, title)
-        if table := _table(name, title, rows, None, names, options):
+        if title in lists:
+            tables.append(lists[title])
+            continue
+        table = _table(name, title, rows, None, names, options_of(title))
+        if table and (not lists or table.header.column("unit") or table.header.column("kind")):
             tables.append(stacked(table))
+        elif lists and any(rows()):
+            warn(f"{name}: the sheet is passed over, as it has no header of a list of defects.")
         elif len(sheets) > 1 and next(rows(), None):
             warn(f"{name}: the sheet is passed over, as it has no header with a `time` column.")
     if not tables:

@@ -13,6 +13,7 @@ from gasward.intake.files.columns.header import Table
 from gasward.intake.files.columns.layout import Planner
 from gasward.intake.files.columns.table_kinds import Nature
 from gasward.intake.files.contents import contents
+from gasward.intake.files.defect_list.header import Sheet
 from gasward.intake.files.options import FileOptions
 from gasward.intake.files.rows.table import Run, TableReader
 from gasward.intake.files.source import Source
@@ -83,6 +84,12 @@ class TableLook:
     def unknown_words(self) -> list[str]:
         """The kinds and orders' statuses, in the rows read so far, that need a meaning."""
         return list(self._words.unknown)
+
+
+def lists_in(path: Path, options: FileOptions) -> list[Sheet]:
+    """The file's lists of defects. Raises as `InputFiles` does."""
+    found = contents(Source(str(path), path), Names(None), options, lambda _: None)
+    return [sheet for sheet in found if isinstance(sheet, Sheet)]
 
 
 def look_over(

@@ -1,8 +1,8 @@
 """What a person can tell about files that they do not tell themselves."""
 
+import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import tzinfo
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, Self
@@ -21,16 +21,20 @@ class FileOptions:
 
     unit: str | None = None
     kind: str | None = None
-    timezone: tzinfo | None = None
+    timezone: dt.tzinfo | None = None
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
     encoding: str | None = None
     sheet: str | None = None
     good_quality: str | None = None
+    date: dt.date | None = None
+    revision: int | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     words: Mapping[str, str] = field(default_factory=dict)
     # Whether `kind` was given for all files at once, and so may not be meant for this one.
     shares_kind: bool = True
+    # The same of `date`.
+    shares_date: bool = True
 
     def for_file(self, exports: Exports, path: str, sheet: str | None = None) -> Self:
         """These options over the fleet file's. Its `unit` and `kind` hold, as a column's would."""
@@ -53,15 +57,19 @@ class FileOptions:
             encoding=self.encoding or own.encoding,
             sheet=self.sheet or own.sheet,
             good_quality=self.good_quality or own.good_quality,
+            date=own.date or self.date,
+            revision=self.revision or own.revision,
             columns={**columns, **self.columns},
             words={**words, **self.words},
             shares_kind=own.kind is None,
+            shares_date=self.shares_date and own.date is None,
         )
 
     def as_settings(self) -> dict[str, Any]:
         """What is given, as an entry under `exports.files`."""
         given = {name: getattr(self, name) for name in FileSettings.model_fields}
         given["timezone"] = self.timezone and str(self.timezone)
+        given["date"] = self.date and self.date.isoformat()
         given["decimal"] = {mark: word for word, mark in DECIMAL_MARKS.items()}.get(
             given["decimal"]
         )

@@ -50,6 +50,11 @@ class FleetDraft:
         self._write_collectors()
         self._write_exports(given.get("words", {}))
 
+    @property
+    def has_only_defects(self) -> bool:
+        units = self._plant.units.values()
+        return all(seen.events.keys() == {"defect"} and not seen.readings for seen in units)
+
     def _note(self, heading: str, depth: int, note: str) -> None:
         self.notes.setdefault(heading, []).append(note)
         self.text.comment(depth, note)

@@ -9,6 +9,7 @@ from gasward.intake.files.options import FileOptions
 from gasward.intake.files.source import title_of
 from gasward.intake.mistakes import UnreadableFileError
 from gasward.intake.words import IGNORE
+from gasward.studies.draft.defect_lists import read_lists
 from gasward.studies.draft.export import NO_UNIT, Export, not_apart
 from gasward.studies.draft.fleet_text import FleetDraft
 from gasward.studies.draft.messages import read_messages
@@ -48,9 +49,10 @@ def draft_fleet(paths: Sequence[Path], options: FileOptions, now_s: float) -> Fl
 def _read(path: Path, options: FileOptions, now_s: float, *, is_alone: bool) -> list[Export]:
     try:
         looks, options = look_at(path, options, is_alone=is_alone)
+        lists = read_lists(path, options, now_s)
         if looks:
-            return read_tables(path, looks, options, now_s)
-        return read_messages(path, options, now_s)
+            return [*lists, *read_tables(path, looks, options, now_s)]
+        return lists or read_messages(path, options, now_s)
     except UnreadableFileError:
         if is_alone or path.suffix.lower() not in _PAPER_SUFFIXES:
             raise

@@ -17,6 +17,10 @@ from gasward.studies.draft.yaml_text import YamlText, flow
 
 _DEPTH = 2
 _WORTH_TELLING_GAP_SHARE = 0.05
+_WALL = (
+    *("outer_mm: DIAMETER", "thickness_mm: WALL", "smys_mpa: YIELD", "smts_mpa: TENSILE"),
+    "maop_mpa: PRESSURE",
+)
 _AMPLE_BLOCKS, _TOO_FEW_BLOCKS = 100, 20
 
 
@@ -74,6 +78,11 @@ class TypeText:
         if "p_in" in self._signals:
             self._note("Pressures give no efficiency and no leak alert until it has a `pipe`.")
             self._text.example(_DEPTH, "pipe: {length_km: LENGTH, diameter_m: BORE}")
+        if defects := self._type.count("defect"):
+            self._note(f"Its {defects:,} defects are rejected until you fill in its `wall`.")
+            self._text.example(_DEPTH, "wall:")
+            for line in _WALL:
+                self._text.example(_DEPTH, f"  {line}")
         self._text.comment(_DEPTH, "For advice on when a cleaning pays:")
         self._text.example(_DEPTH, "cleaning: {cost: COST, margin_per_month: MARGIN}")
 

@@ -61,14 +61,16 @@ class UnitType:
 
     @property
     def is_section(self) -> bool:
-        """It is cleaned by pigs, or loses pressure between the ends that a section reports."""
+        """Pigs run in it, or it loses pressure between the ends that a section reports."""
         signals = self.shared_signals
         try:
             for name in signals.keys() & SECTION_SIGNALS:
                 declared_measure(name, signals[name].measure, None)
         except SettingError:
             return False
-        if any(kind.startswith("pig") for seen in self.units.values() for kind in seen.events):
+        if self.count("defect") or any(
+            kind.startswith("pig") for seen in self.units.values() for kind in seen.events
+        ):
             return True
         if any(quantity_of(name) in (Quantity.SPEED, Quantity.POWER) for name in signals):
             return False

@@ -29,7 +29,8 @@ _BY_START = {
 NO_HEADER = (
     "no header with a `time` column was found. Put the names of the columns above the rows, "
     'or say which holds the time with --column "HEADING=time". For `fit` and `backtest` an hour '
-    'meter will do: --column "HEADING=running_hours".'
+    'meter will do: --column "HEADING=running_hours". A list of defects needs '
+    'its distance, depth and length: --column "HEADING=position_m", =depth_percent, =length_mm.'
 )
 
 

@@ -17,11 +17,20 @@ from gasward.intake.numbers import TypedNumber
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_sheets(source: Source) -> dict[str, Callable[[], Iterator[Record]]]:
-    """A sheet is read when its records are first asked for."""
+def read_sheets(
+    source: Source, *, with_percents: bool = False
+) -> dict[str, Callable[[], Iterator[Record]]]:
+    """A sheet is read when its records are first asked for.
+
+    With `with_percents`, a cell of an xlsx file that shows 35 % is `35%`, and not 0.35.
+    """
     try:
         content = BytesIO(b"".join(source.chunks()))
-        content = prepared(content, source.name) if is_zipfile(content) else content
+        content = (
+            prepared(content, source.name, with_percents=with_percents)
+            if is_zipfile(content)
+            else content
+        )
         content.seek(0)
         book = CalamineWorkbook.from_filelike(content)
     except UnreadableFileError:

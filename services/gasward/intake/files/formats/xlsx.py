@@ -13,7 +13,7 @@ from gasward.intake.mistakes import UnreadableFileError
 
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 _STYLES = "xl/styles.xml"
-_DATE_AND_TIME_FORMAT = "22"
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%", "22": "m/d/yy h:mm"}
 # In a number format: a locale, a colour, elapsed hours or plain text.
 _LITERAL = re.compile(r'\[[^]]*\]|"[^"]*"|\\.')
 _ERROR_TYPE = re.compile(rb' t="e"(?=[^<>]*>)')
@@ -24,7 +24,7 @@ _LETTERS = 26
 _A_HAIR = b".000000001"
 
 
-def prepared(content: BytesIO, name: str) -> BytesIO:
+def prepared(content: BytesIO, name: str, *, with_percents: bool = False) -> BytesIO:
     """Raises UnreadableFileError past a limit."""
     archive = ZipFile(content)
     if (size := sum(part.file_size for part in archive.infolist())) > MOST_WORKBOOK_BYTES:
@@ -33,7 +33,12 @@ def prepared(content: BytesIO, name: str) -> BytesIO:
             f"{MOST_WORKBOOK_BYTES:,}. Save its sheets as CSV, which may be of any size."
         )
     parts = archive.namelist()
-    styles = "|".join(_styles_with_a_clock(archive.read(_STYLES))) if _STYLES in parts else ""
+    formats = _formats(archive.read(_STYLES)) if _STYLES in parts else []
+    styles = "|".join(str(at) for at, form in enumerate(formats) if {"h", "d"} <= set(form))
+    shares = "|".join(str(at) for at, form in enumerate(formats) if with_percents and "%" in form)
+    percentage = re.compile(
+        rf' s="(?:{shares})"(?: t="n")?>(?:<f[^<]*(?:</f>)?)?<v>([-\d.Ee]+)</v>'.encode()
+    )
     midnight = re.compile(rf' s="(?:{styles})"[^<>]*>(?:<f[^<]*(?:</f>)?)?<v>\d++(?=<)'.encode())
     mended = {}
     for part in filter(_SHEET.fullmatch, parts):
@@ -41,7 +46,8 @@ def prepared(content: BytesIO, name: str) -> BytesIO:
         _refuse_vast(sheet, name)
         sheet, errors = _ERROR_TYPE.subn(b' t="str"', sheet)
         sheet, midnights = midnight.subn(rb"\g<0>" + _A_HAIR, sheet)
-        if errors or midnights:
+        sheet, percents = percentage.subn(_as_shown, sheet) if shares else (sheet, 0)
+        if errors or midnights or percents:
             mended[part] = sheet
     if not mended:
         return content
@@ -51,14 +57,17 @@ def prepared(content: BytesIO, name: str) -> BytesIO:
     return copy
 
 
-def _styles_with_a_clock(styles: bytes) -> list[str]:
-    """The numbers of the cell styles that show a date with its hours."""
-    root, clocks = ElementTree.fromstring(styles), {_DATE_AND_TIME_FORMAT}
+def _formats(styles: bytes) -> list[str]:
+    """The number format of each cell style, without its plain text."""
+    root, codes = ElementTree.fromstring(styles), dict(_BUILT_IN_FORMATS)
     for form in root.iterfind("{*}numFmts/*"):
-        if {"h", "d"} <= set(_LITERAL.sub("", form.get("formatCode", "")).lower()):
-            clocks.add(form.get("numFmtId", ""))
-    cell_styles = enumerate(root.iterfind("{*}cellXfs/*"))
-    return [str(number) for number, style in cell_styles if style.get("numFmtId") in clocks]
+        codes[form.get("numFmtId", "")] = _LITERAL.sub("", form.get("formatCode", "")).lower()
+    return [codes.get(style.get("numFmtId", ""), "") for style in root.iterfind("{*}cellXfs/*")]
+
+
+def _as_shown(cell: re.Match[bytes]) -> bytes:
+    # With an exponent, its point cannot be taken for a mark of thousands.
+    return b' t="str"><v>%.6fe0%%</v>' % (100 * float(cell[1]))
 
 
 def _refuse_vast(sheet: bytes, name: str) -> None:

@@ -1,0 +1,178 @@
+"""The rows of a list as features of the line, in metres and millimetres."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from gasward.intake.files.defect_list.cells import Side, clock_hours, says_yes, side_among, side_in
+from gasward.intake.files.defect_list.headings import FRACTION, PERCENT, Column, size_mm
+from gasward.intake.files.defect_list.layout import Layout
+from gasward.intake.files.defect_list.natures import HARMLESS, Nature, Natures
+from gasward.intake.files.formats.delimited import Record
+from gasward.intake.refusal import UnusableError
+from gasward.intake.spelling import shown
+from gasward.intake.values import is_blank
+
+# From this depth on a defect is immediate, whatever lies beyond it.
+_DEEPEST_PERCENT = 80.0
+_SIZE_ROLES = ("depth", "dig_depth", "crack_depth", "remaining", "dent_depth")
+_REMEMBERED = 4096
+
+
+@dataclass(slots=True)
+class Feature:
+    record: Record
+    # By role, the cells that hold a value.
+    cells: dict[str, str]
+    nature: Nature
+    # What its vendor calls it.
+    words: str
+    position_m: float | None = None
+    depth_mm: float | None = None
+    depth_percent: float | None = None
+    remaining_mm: float | None = None
+    length_mm: float | None = None
+    width_mm: float | None = None
+    wall_mm: float | None = None
+    clock: float | None = None
+    side: Side | None = None
+    weld: str | None = None
+    offset_m: float | None = None
+    is_dug: bool = False
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def has_depth(self) -> bool:
+        return (self.depth_mm, self.depth_percent, self.remaining_mm) != (None, None, None)
+
+
+class FeatureReader:
+    def __init__(self, layout: Layout) -> None:
+        sheet = layout.sheet
+        self._layout, self._width = layout, len(sheet.columns)
+        self._by_role = {c.role: layout.having(c.role) for c in layout.columns if c.role}
+        natures = Natures(sheet.options.words)
+        self._nature = lru_cache(_REMEMBERED)(natures.of)
+        self._side_among, self._side_in = cache(side_among), cache(side_in)
+        self._is_blank = lru_cache(_REMEMBERED)(is_blank)
+        titles = [sheet.title, *(cell for row in sheet.above for cell in row)]
+        # With no column of types, only its titles say what a sheet lists.
+        self.titled = None if "type" in self._by_role else natures.of_titles(titles)
+        self._clocks = {
+            cell: hours
+            for column in layout.having("clock")
+            for cell, hours in clock_hours(layout.cells(column), column.measure).items()
+        }
+        # What was done with some cells, and how often.
+        self.liberties: Counter[str] = Counter()
+
+    def read(self, record: Record) -> Feature | None:
+        """None for a row of remarks. Raises UnusableError."""
+        row = record.cells
+        if row is None:
+            raise UnusableError("malformed", "a quotation mark in this row is never closed")
+        if any(row[self._width :]):
+            reason = "the row has more cells than the header, so they may have shifted"
+            raise UnusableError("malformed", reason)
+        row = row + [""] * (self._width - len(row))
+        cells: dict[str, str] = {}
+        for role, columns in self._by_role.items():
+            for column in columns:
+                if (cell := row[column.index]) and not self._is_blank(cell):
+                    cells[role] = f"{cells[role]}, {cell}" if role in cells else cell
+        if sum(map(bool, row)) == 1 and not self._is_number(cells.get("position")):
+            return None
+        types = tuple(row[column.index] for column in self._by_role.get("type", ()))
+        nature = self._nature(types, cells.get("class", ""), cells.get("note", ""))
+        feature = Feature(record, cells, nature, cells.get("type", ""), weld=cells.get("weld"))
+        try:
+            self._measure(feature, row)
+        except UnusableError:
+            if nature not in HARMLESS:
+                raise
+        self._settle_nature(feature)
+        if feature.nature not in HARMLESS:
+            self._orient(feature)
+        return feature
+
+    def _is_number(self, cell: str | None) -> bool:
+        return bool(cell and self._layout.sizes[self._by_role["position"][0]][cell])
+
+    def _measure(self, feature: Feature, row: list[str]) -> None:
+        cells = feature.cells
+        if (position_mm := self._mm("position", cells)) is not None:
+            feature.position_m = round(position_mm / 1000, 4)
+        feature.wall_mm = self._mm("wall", cells) or None
+        if (offset_mm := self._mm("offset", cells)) is not None:
+            # Some vendors count from the defect to the weld, and so backwards.
+            feature.offset_m = round(abs(offset_mm) / 1000, 4)
+        feature.is_dug = "dig_depth" in cells
+        is_dug_length = feature.is_dug and "dig_length" in cells
+        feature.length_mm = self._mm("dig_length" if is_dug_length else "length", cells)
+        feature.width_mm = self._mm("width", cells)
+        role = next((role for role in ("dig_depth", "crack_depth", "depth") if role in cells), "")
+        for column in self._by_role.get(role, ()):
+            if not self._is_blank(cell := row[column.index]):
+                self._take_depth(feature, column, cell)
+        if not feature.has_depth:
+            feature.remaining_mm = self._mm("remaining", cells)
+
+    def _take_depth(self, feature: Feature, column: Column, cell: str) -> None:
+        size = self._layout.sizes[column][cell]
+        measure = size and (size.measure or column.measure)
+        if size and measure in (PERCENT, FRACTION):
+            percent = round(size.value * (100 if measure == FRACTION else 1), 6)
+            is_open = size.is_least and percent < _DEEPEST_PERCENT
+            feature.depth_percent = None if is_open else percent
+        else:
+            depth_mm = self._cell_mm(column, cell)
+            is_open = bool(size and size.is_least)
+            feature.depth_mm = None if is_open else depth_mm
+        if is_open:
+            feature.remarks += (f"depth {cell}",)
+        elif size and size.is_bound:
+            self.liberties["with a bound or a range as depth, taken at its greatest"] += 1
+
+    def _mm(self, role: str, cells: dict[str, str]) -> float | None:
+        return self._cell_mm(self._by_role[role][0], cells[role]) if role in cells else None
+
+    def _cell_mm(self, column: Column, cell: str) -> float:
+        size = self._layout.sizes[column][cell]
+        if size is None or (size.value and not size_mm(size.measure or column.measure)):
+            raise UnusableError("invalid", f"{shown(cell)} under `{column.heading}` is no size")
+        return round(size.value * (size_mm(size.measure or column.measure) or 0.0), 4)
+
+    def _settle_nature(self, feature: Feature) -> None:
+        cells, nature = feature.cells, feature.nature
+        is_sized = any(role in cells and cells[role].strip("0.,% ") for role in _SIZE_ROLES)
+        if nature is Nature.UNSAID and self.titled is not None:
+            if self.titled is not Nature.UNSAID:
+                nature = self.titled
+            elif is_sized:
+                nature = Nature.METAL_LOSS
+        if nature in HARMLESS and (feature.depth_mm or feature.depth_percent):
+            nature = nature if nature is Nature.IGNORED else Nature.UNKNOWN
+        if nature in (Nature.UNSAID, Nature.METAL_LOSS):
+            if cells.get("crack_depth", "").strip("0.,% "):
+                nature = Nature.CRACK
+            elif cells.get("dent_depth", "").strip("0.,% "):
+                nature = Nature.DENT
+        if nature is Nature.UNSAID and not (is_sized or feature.length_mm):
+            is_joint = feature.weld and not feature.offset_m and "clock" not in cells
+            nature = Nature.GIRTH_WELD if is_joint else Nature.FITTING
+        if nature in (Nature.DENT, Nature.WRINKLE):
+            # Its depth is a share of the diameter, or a length that may exceed the wall.
+            depth = cells.get("dent_depth") or cells.get("depth")
+            feature.remarks += (f"depth as listed {depth}",) if depth else ()
+            feature.depth_mm = feature.depth_percent = feature.remaining_mm = None
+        feature.nature = Nature.LEAK if says_yes(cells.get("leak", "")) else nature
+
+    def _orient(self, feature: Feature) -> None:
+        cells = feature.cells
+        if "clock" in cells:
+            feature.clock = self._clocks.get(cells["clock"])
+            if feature.clock is None:
+                self.liberties["with a clock position that cannot be read, taken as any"] += 1
+        if "side" in cells:
+            feature.side = self._side_in(cells["side"], self._by_role["side"][0].heading)
+        feature.side = feature.side or self._side_among(feature.words)

@@ -1,0 +1,319 @@
+"""Lists of defects in the forms in which vendors export them. All the rows are made up."""
+
+from datetime import date, datetime, time
+
+import pytest
+from openpyxl import Workbook
+
+from gasward.intake.files.defect_list.cells import clock_hours
+from gasward.intake.files.defect_list.headings import column_of
+from gasward.intake.files.defect_list.natures import Natures
+from gasward.intake.mistakes import AmbiguousFileError, SetupError
+
+WALL = {"outer_mm": 1420, "thickness_mm": 16.5, "smys_mpa": 450, "smts_mpa": 535, "maop_mpa": 7.4}
+RUN = {"unit": "L1", "date": date(2024, 5, 14)}
+SIZES = "Distance [m],Type,Depth [%],Length [mm]"
+
+
+@pytest.fixture
+def line(intake):
+    units = {name: {"type": "line"} for name in ("L1", "North loop")}
+    intake.set(types={"line": {"kind": "section", "wall": WALL}}, units=units)
+    return intake
+
+
+def picked(taken, *names):
+    assert not taken.rejected
+    return [tuple(event.get(name) for name in names) for event in taken.events]
+
+
+def saved_book(line, sheets, formats=()):
+    book = Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    for title, cell, form in formats:
+        book[title][cell].number_format = form
+    book.save(path := line.directory / "report.xlsx")
+    return path
+
+
+def test_a_tally_in_feet_gives_its_defects_their_weld_offset_and_wall(line):
+    taken = line.read(
+        "Final\nPipeline:,North loop\nInspection date:,14 May 2024\nReport date:,2024-09-01\n\n"
+        "J. no.,J. len [ft],t [in],to u/s w. [ft],log dist. [ft],event,depth [%],length [in],"
+        "width [in],o'clock,internal,ERF\n"
+        "10,40,0.5,0,1000,Girth Weld,,,,,,\n"
+        ",,,-10,1010,metal loss,35,2,1,3:30,YES,0.9\n"
+        ",,,,1020,Valve,,,,,,\n"
+        "20,40,,-40,1040,Girth Weld,,,,,,\n"
+        ",,,,1045,metal loss,<10,4,1,12:00,NO,\n"
+    )
+    assert picked(taken, "unit", "time") == [("North loop", "2024-05-14T00:00:00Z")] * 2
+    names = ("position_m", "girth_weld", "weld_offset_m", "wall_mm", "length_mm", "depth_percent")
+    assert picked(taken, *names, "clock", "side") == [
+        (307.848, "10", 3.048, 12.7, 50.8, 35, 3.5, "internal"),
+        (318.516, "20", 1.524, 12.7, 101.6, 10, 0, "external"),
+    ]
+    for words in ("2 defects of North loop", "2 welds, 1 fittings", "'ERF'", "bound"):
+        assert words in taken.warning
+
+
+def test_a_list_sorted_by_depth_takes_the_weld_upstream_and_not_the_row_above(line):
+    rows = "112,Corrosion,50,40,\n103,Corrosion,20,40,\n100,Weld,,,7\n111,Weld,,,8\n900,Pit,9,9,\n"
+    taken = line.read(f"{SIZES},Weld no.\n{rows}", **RUN)
+    assert picked(taken, "girth_weld", "weld_offset_m") == [("8", 1), ("7", 3), (None, None)]
+
+
+def test_a_russian_list_with_its_measures_in_a_second_row(line):
+    text = (
+        "Журнал выявленных аномалий;;;;;;\nДата пропуска: 03.04.2024;;;;;;\n"
+        "№ особенности;Расстояние;Номер трубы;Характер особенности;Глубина;Длина;Ориентация\n"
+        ";м;;;%;мм;ч:мин\n1;2;3;4;5;6;7\n"
+        "1;1 250,5;112а;Коррозия;22,5;140;5:30\n2;1 300;117;Вмятина;3;400;12:00\n"
+    )
+    taken = line.read(text.encode("cp1251"), unit="L1")
+    assert picked(taken, "id", "position_m", "girth_weld", "feature", "depth_percent") == [
+        ("1", 1250.5, "112а", None, 22.5),
+        ("2", 1300, "117", "dent", None),
+    ]
+    assert taken.events[0]["time"] == "2024-04-03T00:00:00Z"
+
+
+def test_a_workbook_with_a_cover_a_weld_log_percent_cells_and_a_repeated_sheet(line):
+    anomalies = [
+        ["Log distance", "Feature", "Dimensions", None, "Clock"],
+        ["[m]", "identification", "Depth", "Length [mm]", "position"],
+        [105.25, "CORR", 0.35, 120, time(3, 30)],
+        [118, "COCL", 0.01125, 300, time(11, 0)],
+    ]
+    path = saved_book(
+        line,
+        {
+            "Cover": [["Section", "L1"], ["Survey date", datetime(2024, 5, 14)]],  # noqa: DTZ001
+            "Welds": [["Weld no.", "Log distance [m]", "WT [mm]"], [1, 100, 16.5], [2, 111, 19.1]],
+            "Anomalies": anomalies,
+            "Worst": anomalies[:3],
+        },
+        [("Anomalies", "C3", "0%"), ("Anomalies", "C4", "0.000%"), ("Worst", "C3", "0%")],
+    )
+    taken = line.read_files(path)
+    assert picked(taken, "unit", "depth_percent", "clock", "girth_weld", "wall_mm") == [
+        ("L1", 35, 3.5, "1", 16.5),
+        ("L1", 1.125, 11, "2", 19.1),
+    ]
+    assert "1 already in another list" in taken.warnings[-1]
+
+
+def test_each_sheet_of_several_runs_needs_its_own_date(line):
+    rows = [SIZES.split(","), [100, "Corrosion", 20, 50]]
+    sheets = {"2017": rows, "2024": rows}
+    with pytest.raises(AmbiguousFileError, match=r"\[2017\].*another year"):
+        line.read_files(saved_book(line, sheets), **RUN)
+    sheets["Summary"] = [["Tool", "Run date"], ["MFL", "2017-06-01"], ["MFL", "2024-05-14"]]
+    taken = line.read_files(saved_book(line, sheets), unit="L1")
+    assert [event["time"][:10] for event in taken.events] == ["2017-06-01", "2024-05-14"]
+
+
+def test_a_sheet_of_cracks_is_known_by_its_name(line):
+    rows = [["Distance [m]", "Depth [mm]", "Length [mm]"], [100, 2, 50]]
+    taken = line.read_files(saved_book(line, {"Cracks": rows, "Metal loss": rows}), **RUN)
+    assert picked(taken, "feature") == [("crack",), (None,)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "way_out", "depth"),
+    [
+        ("Depth", "35", "Depth=depth_percent", {"depth_percent": 35}),
+        ("Depth", "3.5", "Depth=depth_mm", {"depth_mm": 3.5}),
+        ("Depth [%]", "0.35", "Depth [%]=depth_fraction", {"depth_percent": 35}),
+        ("Depth [%]", "0.9", "Depth [%]=depth_percent", {"depth_percent": 0.9}),
+        ("d/t", "35", "d/t=depth_percent", {"depth_percent": 35}),
+    ],
+)
+def test_a_depth_of_doubtful_measure_is_refused_with_the_way_out(line, header, row, way_out, depth):
+    text = f"Distance [m],{header},Length [mm]\n100,{row},50\n"
+    with pytest.raises(AmbiguousFileError) as refusal:
+        line.read(text, **RUN)
+    assert f'--column "{way_out}"' in str(refusal.value)
+    taken = line.read(text, columns=dict([way_out.split("=")]), **RUN)
+    assert taken.entry.fields.items() >= depth.items()
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "words"),
+    [
+        (f"{SIZES}\n1,Pit,20,5", {"unit": "L1"}, "--date"),
+        (f"Report date: 2024-09-01\n{SIZES}\n1,Pit,20,5", {"unit": "L1"}, "--date"),
+        (f"Run date: 03/04/2024\n{SIZES}\n1,Pit,20,5", {"unit": "L1"}, "--date-order"),
+        (f"{SIZES}\n1,Pit,20,5", {"date": RUN["date"]}, "--unit"),
+        ("Distance,Depth %,Length\n1,20,5", RUN, "(?s)Distance=position_ft.*Length=length_in"),
+        ("Weld,Offset [m],Depth %,Length [mm]\n1,2,20,5", RUN, "HEADING=position_m"),
+        (f"{SIZES},Depth [%]\n1,Pit,20,5,30", RUN, "#5=ignore"),
+        (f'{SIZES}\n"1,250",Pit,20,5\n"2,250",Pit,20,5', RUN, "--decimal"),
+    ],
+)
+def test_what_a_list_leaves_open_stops_the_command(line, text, options, words):
+    with pytest.raises(SetupError, match=words):
+        line.read(text, **options)
+
+
+def test_no_row_is_lost(line):
+    rows = [
+        "1,Corrosion,deep,50",
+        "2,Corrosion,120,50",
+        ",Corrosion,20,50",
+        "4,Corrosion,20,50,shifted",
+        "5,Corrosion,,50",
+        "6,Corrosion,>50,50",
+        "7,Corrosion,>80,50",
+        "8,Corrosion,10-20,50",
+        "9,Corrosion,4 mm,2 in",
+        "10,Valve,30,50",
+        "11,XQ7,,",
+        "End of list,,,",
+    ]
+    taken = line.read("\n".join([SIZES, *rows]), **RUN)
+    assert sorted(each.raw for each in taken.rejected) == sorted(rows[:4])
+    assert [
+        (e.get("feature"), e.get("depth_percent"), e.get("depth_mm")) for e in taken.events
+    ] == [
+        *[("other", None, None)] * 2,
+        *[(None, 80, None), (None, 20, None), (None, None, 4)],
+        *[("other", 30, None), ("other", None, None)],
+    ]
+    assert "'XQ7'" in taken.warning
+    told = line.read(
+        f"{SIZES}\n1,XQ7,20,5\n2,ZZ,20,5", words={"xq7": "crack", "ZZ": "ignore"}, **RUN
+    )
+    assert picked(told, "feature") == [("crack",)]
+
+
+def test_a_cluster_takes_its_deepest_member_and_a_sleeve_is_no_repair(line):
+    rows = "100,Cluster,,400\n100.1,,25,50\n100.3,,40,50\n99.5,Sleeve start,,\n100.2,Sleeve end,,\n"
+    taken = line.read(f"{SIZES}\n{rows}", **RUN)
+    assert picked(taken, "feature", "depth_percent") == [(None, 40), (None, 25), (None, 40)]
+    assert ["sleeve" in event.get("note", "") for event in taken.events] == [True, True, False]
+    assert "sleeves or repairs at 99.5 m" in taken.warning
+
+
+def test_a_dig_is_told_by_its_columns_or_by_the_kind(line):
+    text = (
+        "Distance [m],ILI depth [%],Length [mm],Field depth [mm],Dig date\n"
+        "100,30,50,6.1,2024-08-02\n200,20,50,,\n"
+    )
+    assert picked(line.read(text, **RUN), "dig", "depth_mm", "depth_percent", "time") == [
+        (None, None, 20, "2024-05-14T00:00:00Z"),
+        (True, 6.1, None, "2024-08-02T00:00:00Z"),
+    ]
+    text = "Chainage (m),Remaining wall (mm),Length (mm)\n41+250,10.5,50\n"
+    taken = line.read(text, kind="dig", **RUN)
+    assert picked(taken, "dig", "position_m", "depth_mm") == [(True, 41250, 6)]
+
+
+def test_a_run_over_midnight_is_one_run_and_repeated_numbers_stay_apart(line):
+    rows = "1,Pit,20,5,2024-05-14 23:50,7\n9000,Pit,20,5,2024-05-15 01:10,7\n"
+    taken = line.read(f"{SIZES},Time,Feature ID\n{rows}", unit="L1", revision=2)
+    day = "2024-05-14T00:00:00Z"
+    assert picked(taken, "time", "id", "revision") == [(day, "7", 2), (day, "7/2", 2)]
+
+
+def test_readings_beside_a_list_stay_readings(line):
+    readings = line.save("time,unit,position,T,flow\n2024-05-14T10:00:00Z,L1,4,20,900\n", "a.csv")
+    defects = line.save(f"{SIZES}\n1,Pit,20,5\n", "b.csv")
+    taken = line.read_files(readings, defects, kind="dig", **RUN)
+    assert [event["kind"] for event in taken.events] == ["defect", "telemetry"]
+
+
+NATURES = {
+    "metal-loss": "CORR; ANOM|COCL; Anomaly|Corrosion; External ML; Cluster; Pitting; Коррозия; "
+    "metal loss-manufacturing anomaly; Metal loss near girth weld; Втрата металу; Аномалия|Каверна",
+    "stress-corrosion": "SCC; Stress corrosion cracking; КРН; Стресс-коррозия",
+    "crack": "CRAC; GWCR; Crack-like; Crack cluster; Corrosion fatigue; Зона продольных трещин",
+    "dent": "Dent with metal loss; DEML; ANOM|DENP; Ovality; Seam Weld Dent; Вм'ятина",
+    "wrinkle": "Wrinkle; BUCK; Гофр",
+    "gouge": "GOUG; Metal loss|Gouge; Mechanical damage; Мех. повреждение; Риска",
+    "girth-weld": "GWAN; Girth Weld Anomaly; Corrosion on girth weld; Anomaly|Weld; girth-weld; "
+    "Аномалия кольцевого шва; Коррозия на кольцевом шве",
+    "seam-weld": "LWAN; Seam Weld Anomaly - B; Selective seam corrosion; Аномалія поздовжнього шва",
+    "other": "Lamination; MIAN; Mill anomaly; Заводской дефект",
+    "unknown": "ANOM; OTHE; Anomaly|XQ7; Bend strain; Valve damage; Tapered thing; Weld repair X",
+    "joint": "WELD; GirthWeld; Girth weld; Шов кольцевой; Зварний шов",
+    "fitting": "COMP|VALV; Bend; Above Ground Marker; AGM 12; Area Start Casing; Stopple Tee; "
+    "WELD|BENB; Wall thickness change; Кран; Маркер магнитный; Отвод (поворот) начало; Seam weld",
+    "sleeve": "REPA|WSLB; Area End Composite Wrap; Start Repair Marker; Муфта",
+}
+
+
+@pytest.mark.parametrize("nature", NATURES)
+def test_vendors_words(nature):
+    words = NATURES[nature].split("; ")
+    assert {w: Natures({}).of(w.split("|"), "", "") for w in words} == dict.fromkeys(words, nature)
+
+
+@pytest.mark.parametrize(
+    ("kind", "remark", "nature"),
+    [
+        ("Corrosion", "possible cracking", "crack"),
+        ("Corrosion", "associated with dent", "dent"),
+        ("Corrosion", "in long seam", "seam-weld"),
+        ("Corrosion", "no cracks found", "metal-loss"),
+        ("Corrosion", "close to girth weld", "metal-loss"),
+        ("Dent", "corrosion", "dent"),
+        ("Girth weld", "crack-like indication", "crack"),
+    ],
+)
+def test_a_remark_can_only_make_a_row_graver(kind, remark, nature):
+    assert Natures({}).of([kind], "", remark) == nature
+
+
+@pytest.mark.parametrize(
+    ("heading", "role", "measure"),
+    [
+        ("ILI Wheel Count \n[ft.]", "position", "ft"),
+        ("Abs. Distance, m.", "position", "m"),
+        ("Відстань по одометру, м", "position", "m"),
+        ("Metal Loss Depth \n[in]", "depth", "in"),
+        ("Peak Depth (% WT)", "depth", "%"),
+        ("% Depth", "depth", "%"),
+        ("Depth%", "depth", "%"),
+        ("DepthPct", "depth", "%"),
+        ("Depth in mm", "depth", "mm"),
+        ("Глибина, % від товщини стінки", "depth", "%"),
+        ("Depth [%OD]", "dent_depth", "%od"),
+        ("Metal Loss Depth + Tolerance [%]", None, None),
+        ("Depth of cover [m]", None, None),
+        ("Joint Length [ft]", "ignore", "ft"),
+        ("Distance to U/S GW \n[ft]", "offset", "ft"),
+        ("Distance to D/S GW [ft]", None, None),
+        ("up weld dist. [m]", "offset", "m"),
+        ("От левого шва до начала, м", "offset", "m"),
+        ("wt nom [mm]", "wall", "mm"),
+        ("O'clock\n[hh:mm]", "clock", "h:mm"),
+        ("Orientation (°)", "clock", "degrees"),
+        ("component / anomaly identification", "type", None),
+        ("Joint #", "weld", None),
+    ],
+)
+def test_vendors_headings(heading, role, measure):
+    column = column_of(0, [heading], {})
+    assert (column.role, column.measure) == (role, measure)
+
+
+@pytest.mark.parametrize(
+    ("cells", "measure", "hours"),
+    [
+        (["3:30", "12:15:00", "11:00-1:00", "90°", "top?"], None, [3.5, 0.25, 0, 3, None]),
+        (["3.5", "11,75"], None, [3.5, 11.75]),
+        (["3.30", "11.45"], "h:mm", [3.5, 11.75]),
+        (["6", "105", "270"], None, [0.2, 3.5, 9]),
+        (["6"], "degrees", [0.2]),
+        (["330", "1145"], None, [3.5, 11.75]),
+        (["0.1458333", "0.5"], None, [3.5, 0]),
+    ],
+)
+def test_clock_positions(cells, measure, hours):
+    found = clock_hours(cells, measure)
+    assert [found.get(cell) for cell in cells] == hours
