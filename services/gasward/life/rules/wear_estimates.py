@@ -48,9 +48,9 @@ class OwnTrend:
         trend = own_trend(path)
         plain = trend.risen >= SLIGHT_WEAR or path.rises_at_every_reading()
         needed = 0.6 if had_trend else 0.9 if plain else 0.999
-        if trend.forecast.at_limit or (trend.wearing > needed and settled):
+        if trend.outlook.at_limit or (trend.wearing > needed and settled):
             return _from_forecast(path, trend.forecast)
-        return Estimate(path.latest_age_hours, trend.forecast.wear)
+        return Estimate(path.latest_age_hours, trend.outlook.wear)
 
 
 class KnownExponent:

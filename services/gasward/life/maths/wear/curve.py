@@ -7,7 +7,7 @@ import numpy as np
 
 from gasward.life.maths.history import Floats
 from gasward.life.maths.wear.combined import mixed
-from gasward.life.maths.wear.crossing import Forecast, Outlook, forecast
+from gasward.life.maths.wear.crossing import Forecast, Outlook
 from gasward.life.maths.wear.evidence import (
     Candidates,
     Chosen,
@@ -89,8 +89,8 @@ class CurveForecaster:
         often = 3 * path.span_hours < curve.gap_hours * (sum(path.counts) - 1)
         disturbances = self._read_more_often if often else self._as_in_history
         fleet = weigh(whitened, self._candidates, disturbances)
-        outlook = Outlook(fleet, shares_of(fleet)[0], curve.rate_error)
-        expected = forecast(path, outlook, limit, curve.hours)
+        outlook = Outlook(path, fleet, shares_of(fleet)[0], curve.rate_error, limit, curve.hours)
+        expected = outlook.forecast()
         expected = replace(expected, life=expected.life.widened(curve.widening))
         if len(path.wear) < 3 or not path.outlasts_daily_cycle() or expected.at_limit:
             return UnitOnCurve(expected, 0.0)
@@ -105,7 +105,7 @@ class CurveForecaster:
         rising = rising_shares(own, shares_of(own)[0])
         share = stranger * float(rising.sum())
         if share > _NEGLIGIBLE:
-            alone = forecast(path, Outlook(own, rising / rising.sum(), 3 * RATE_ERROR), limit)
+            alone = Outlook(path, own, rising / rising.sum(), 3 * RATE_ERROR, limit).forecast()
             life = mixed(expected.life, alone.life, share)
             expected = replace(alone if share > 0.5 else expected, life=life)
         return UnitOnCurve(expected, stranger)
@@ -141,13 +141,13 @@ def _candidates(curve: FleetCurve) -> Candidates:
         )
     )
     paces, exponents, offsets = root[:, :2] @ np.array([pace_scores, exponent_scores])
-    log_hours = math.log(curve.hours) + paces[:, None]
-    log_exponents = math.log(curve.exponent) + exponents[:, None]
+    log_hours = math.log(curve.hours) + paces
+    log_exponents = math.log(curve.exponent) + exponents
     # Student's tails, since a fleet's history seldom holds its fastest unit.
     log_prior = -4.5 * np.log1p((pace_scores**2 + exponent_scores**2) / 7)
 
     def curves(ages_hours: Floats, chosen: Chosen) -> Floats:
-        return rise(ages_hours, log_hours[chosen], log_exponents[chosen], curve.bend)
+        return rise(ages_hours[:, None], log_hours[chosen], log_exponents[chosen], curve.bend)
 
     # The gain fills the gaps of the grid.
     gap = root[0, 0] * (_PACE_SCORES[1] - _PACE_SCORES[0]) * curve.exponent

@@ -34,7 +34,7 @@ class Whitened:
     def of(cls, path: WearPath) -> "Whitened":
         ages = np.array(path.ages_hours)
         root_counts = np.array(path.counts) ** (_POOLING_POWER / 2)
-        walk = np.minimum.outer(ages, ages) * np.outer(root_counts, root_counts)
+        walk = np.minimum.outer(ages, ages) * (root_counts[:, None] * root_counts)
         walk_hours, axes = np.linalg.eigh(walk)
         return cls(
             ages_hours=ages,
@@ -48,7 +48,7 @@ class Whitened:
 
 @dataclass(frozen=True, slots=True)
 class Candidates:
-    """Curves and their priors. `curves(ages, chosen)` has one row per chosen candidate."""
+    """Curves and their priors. `curves(ages, chosen)` has a column for each chosen one."""
 
     curves: Callable[[Floats, Chosen], Floats]
     log_prior: Floats
@@ -78,7 +78,6 @@ class Weighed:
     level_variance: Floats
     covariance: Floats
     gain_variance: Floats
-    noise: Floats
     walk: Floats
 
 
@@ -86,52 +85,52 @@ def weigh(path: Whitened, candidates: Candidates, disturbances: Disturbances) ->
     # Axes below: disturbance, then point or candidate.
     noise, walk = disturbances.noise[:, None], disturbances.walk[:, None]
     precision = 1 / (noise + walk * path.walk_hours)
-    ones = path.rotation.sum(axis=1)
-    curves = path.rotation @ candidates.curves(path.ages_hours, slice(None)).T
-    misfit = (path.rotation @ path.wear)[:, None] - np.outer(ones, candidates.offset)
-    misfit -= curves * candidates.gain
+    ones, shapes = path.rotation.sum(axis=1), candidates.curves(path.ages_hours, slice(None))
+    curves = path.rotation @ shapes
+    misfit = path.rotation @ (path.wear[:, None] - candidates.offset - shapes * candidates.gain)
 
-    weighted_ones = precision * ones
-    oo = (weighted_ones @ ones)[:, None] + 1 / candidates.offset_variance
-    og = weighted_ones @ curves
-    gg = precision @ (curves * curves) + 1 / candidates.gain_variance
-    om, gm = weighted_ones @ misfit, precision @ (curves * misfit)
-    # The gain's precision once the offset is integrated out.
-    lean = og / oo
-    sharpness = np.maximum(gg - lean * og, 1 / candidates.gain_variance)
-    gain_shift = (gm - lean * om) / sharpness
-    unexplained = precision @ (misfit * misfit) - om * om / oo - gain_shift**2 * sharpness
-    occam = np.log(oo * sharpness * (candidates.offset_variance * candidates.gain_variance))
-    grid_weight = disturbances.log_prior + 0.5 * np.log(precision).sum(axis=1)
-    log_weight = grid_weight[:, None] - 0.5 * (unexplained + occam)
+    weighted_ones, gain_precision = precision * ones, 1 / candidates.gain_variance
+    offset_spread = 1 / ((weighted_ones @ ones)[:, None] + 1 / candidates.offset_variance)
+    og, om = weighted_ones @ curves, weighted_ones @ misfit
+    lean, offset_shift = og * offset_spread, om * offset_spread
+    # The gain's variance and its pull, once the offset is integrated out.
+    spread = 1 / (np.maximum(precision @ (curves * curves) - lean * og, 0.0) + gain_precision)
+    pull = precision @ (curves * misfit) - lean * om
+    gain_shift = pull * spread
+    # Twice the log weight of each, but for what all of a candidate's have in common.
+    fit = om * offset_shift + pull * gain_shift - precision @ (misfit * misfit)
+    fit += np.log(offset_spread * spread)
+    fit += (2 * disturbances.log_prior + np.log(precision).sum(axis=1))[:, None]
+    best = fit.max(axis=0)
+    shares = np.exp(0.5 * np.maximum(fit - best, -100.0))
+    total = shares.sum(axis=0)
+    shares /= total
+    evidence = 0.5 * (best + np.log(total * total * gain_precision / candidates.offset_variance))
 
     # The last point's noise is this linear function of the residuals.
     to_noise = noise * precision * path.last_point
-    on_offset = (to_noise @ ones)[:, None]
-    on_gain = to_noise @ curves - on_offset * lean
-    level = path.wear[-1] - to_noise @ misfit + on_offset * om / oo + on_gain * gain_shift
-    unresolved = noise * (path.last_noise_share - to_noise @ path.last_point)[:, None]
-
-    best = log_weight.max(axis=0)
-    shares = np.exp(np.maximum(log_weight - best, -50.0))
-    total = shares.sum(axis=0)
-    shares /= total
+    on_offset = to_noise @ ones
+    on_gain = to_noise @ curves - on_offset[:, None] * lean
+    level_shift = on_offset[:, None] * offset_shift + on_gain * gain_shift - to_noise @ misfit
+    unresolved = disturbances.noise * (path.last_noise_share - to_noise @ path.last_point)
 
     def mean(values: Floats) -> Floats:
         means: Floats = np.einsum("jk,jk->k", shares, values)
         return means
 
-    mean_level, mean_shift = mean(level), mean(gain_shift)
-    level, gain_shift, spread = level - mean_level, gain_shift - mean_shift, 1 / sharpness
+    mean_level, mean_gain = mean(level_shift), mean(gain_shift)
+    level_shift -= mean_level
+    gain_shift -= mean_gain
+    by_gain = on_gain * spread
+    by_offset = on_offset**2 @ (shares * offset_spread)
     return Weighed(
         candidates=candidates,
-        log_weight=best + np.log(total) + candidates.log_prior,
-        level=mean_level,
-        gain=candidates.gain + mean_shift,
-        level_variance=mean(unresolved + on_offset**2 / oo + on_gain**2 * spread + level**2),
-        covariance=mean(on_gain * spread + level * gain_shift),
+        log_weight=evidence + candidates.log_prior,
+        level=path.wear[-1] + mean_level,
+        gain=candidates.gain + mean_gain,
+        level_variance=unresolved @ shares + by_offset + mean(on_gain * by_gain + level_shift**2),
+        covariance=mean(by_gain + level_shift * gain_shift),
         gain_variance=mean(spread + gain_shift**2),
-        noise=disturbances.noise @ shares,
         walk=disturbances.walk @ shares,
     )
 

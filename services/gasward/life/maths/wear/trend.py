@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from gasward.life.maths.history import Floats
-from gasward.life.maths.wear.crossing import Forecast, Outlook, forecast
+from gasward.life.maths.wear.crossing import Forecast, Outlook
 from gasward.life.maths.wear.evidence import (
     Candidates,
     Chosen,
@@ -73,7 +73,11 @@ class Trend:
 
     wearing: float
     risen: float
-    forecast: Forecast
+    outlook: Outlook
+
+    @property
+    def forecast(self) -> Forecast:
+        return self.outlook.forecast()
 
 
 def own_candidates(path: WearPath, prior: float = 1.0, shapes: Floats = _SHAPES) -> Candidates:
@@ -89,10 +93,10 @@ def own_candidates(path: WearPath, prior: float = 1.0, shapes: Floats = _SHAPES)
 
     def curves(ages_hours: Floats, chosen: Chosen) -> Floats:
         """Each rises from 0 at renewal to 1 at the last point."""
-        onset = onsets[chosen, None]
-        progress = np.maximum(ages_hours - onset, 0.0) / (last - onset)
-        risen = np.minimum(progress ** exponents[chosen, None], 1e9) - at_renewal[chosen, None]
-        shaped: Floats = risen * heights[chosen, None]
+        onset = onsets[chosen]
+        progress = np.maximum(ages_hours[:, None] - onset, 0.0) / (last - onset)
+        risen = np.minimum(progress ** exponents[chosen], 1e9) - at_renewal[chosen]
+        shaped: Floats = risen * heights[chosen]
         return shaped
 
     # Wear is no likelier to set in while we watch than at any other age.
@@ -115,11 +119,12 @@ def own_trend(path: WearPath) -> Trend:
     candidates = own_candidates(path, shapes=_WITH_RIVALS)
     weighed = weigh(Whitened.of(path), candidates, Disturbances(noise, walk, _LOG_PRIOR))
     # The rival counts only where it wins, on readings that are dense enough to show a calm.
-    if path.sparse or shares_of(weighed)[0][_RIVALS].sum() < 0.5:
-        weighed.log_weight[_RIVALS] = -np.inf
     (shares,) = shares_of(weighed)
+    if path.sparse or shares[_RIVALS].sum() < 0.5:
+        weighed.log_weight[_RIVALS] = -np.inf
+        (shares,) = shares_of(weighed)
     rising = rising_shares(weighed, shares)
     wearing = float(rising.sum())
     shares = rising / wearing if wearing > 0.5 else shares
     risen = float(shares @ weighed.gain)
-    return Trend(wearing, risen, forecast(path, Outlook(weighed, shares, RATE_ERROR)))
+    return Trend(wearing, risen, Outlook(path, weighed, shares, RATE_ERROR))
