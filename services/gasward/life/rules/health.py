@@ -11,7 +11,7 @@ import numpy as np
 from gasward.contracts.events import Calibration, Failure
 from gasward.contracts.settings import SettingError
 from gasward.life.maths.health.model import Forecast, Track
-from gasward.life.rules.health_memory import HealthMemory, in_order, pack, unpack
+from gasward.life.rules.health_memory import HealthMemory, TrackForm, in_order
 from gasward.life.rules.health_model import prognoser_of
 from gasward.life.settings.learned_health import HealthModel
 from gasward.unit.facts import Block, PlacedEvent, Setup, Unit
@@ -32,6 +32,7 @@ class HealthRule(Rule[HealthMemory]):
         self._checked = stored.validation
         self._counts_from_repair = stored.counts_from_repair
         self._start = self._prognoser.start()
+        self._form = TrackForm(self._start)
         self._duty = [stored.signals[column] for column in stored.regime.duty_columns]
         columns = stored.regime.duty_columns + stored.regime.health_columns
         self.block_signals = frozenset(stored.signals[column] for column in columns)
@@ -83,7 +84,7 @@ class HealthRule(Rule[HealthMemory]):
             track = self._start
         values = in_order(block.means, self._prognoser.signals)
         track = self._prognoser.after_block(track, life_hours, values, block.blocks)
-        memory.hold(pack(track), self._version)
+        memory.hold(self._form.pack(track), self._version)
 
     def assess(self, unit: Unit, memory: HealthMemory, assessment: Assessment) -> None:
         if assessment.basis >= Basis.LEARNED:
@@ -109,7 +110,7 @@ class HealthRule(Rule[HealthMemory]):
     def _track(self, memory: HealthMemory) -> Track:
         """The unit's sums; for a base under a new model, those of the blocks that it kept."""
         if memory.tracked_by == self._version:
-            return unpack(memory.track, self._start)
+            return self._form.unpack(memory.track)
         track = self._start
         for age_hours, values in memory.kept(self._prognoser.signals):
             track = self._prognoser.after_block(track, self._life_hours(memory, age_hours), values)

@@ -50,18 +50,33 @@ def in_order(means: dict[str, float], signals: tuple[str, ...]) -> Floats:
     return np.array([means.get(signal, math.nan) for signal in signals])
 
 
-def pack(track: Track) -> bytes:
-    return b"".join(array.astype("<f8", copy=False).tobytes() for array in _arrays(track))
+class TrackForm:
+    """The stored form of one model's tracks, in which each of the sums stands once.
 
+    It is a row of numbers: the age; the blocks base-base, base-worn and worn-worn of the equations,
+    and their two pulls; the previous values, the recent ones, and the strangeness of the duty.
+    """
 
-def unpack(packed: bytes, like: Track) -> Track:
-    numbers, arrays, start = np.frombuffer(packed, "<f8"), [], 0
-    for array in _arrays(like):
-        arrays.append(numbers[start : start + array.size].reshape(array.shape))
-        start += array.size
-    *sums, previous, recent, strange_duty = arrays
-    return Track(Sums(*sums), previous, recent, float(strange_duty))
+    def __init__(self, like: Track) -> None:
+        _, shapes, rows, _ = like.sums.equations.shape
+        d, blocks, self._rest = rows // 2, [], 1
+        for count, columns in ((1, d), (shapes, d), (shapes, d), (1, 1), (shapes, 1)):
+            places = self._rest + np.arange(count * d * columns).reshape(count, d, columns)
+            blocks.append(np.broadcast_to(places, (shapes, d, columns)))
+            self._rest += places.size
+        base_base, base_worn, worn_worn, base_pull, worn_pull = blocks
+        self._places = np.block(
+            [[base_base, base_worn, base_pull], [base_worn.swapaxes(1, 2), worn_worn, worn_pull]]
+        )[None]
+        self._entries = np.unique(self._places, return_index=True)[1]
 
+    def pack(self, track: Track) -> bytes:
+        sums, rest = track.sums, [*track.previous, *track.recent, track.strange_duty]
+        numbers = np.concatenate((sums.age_hours, sums.equations.take(self._entries), rest))
+        return numbers.astype("<f8", copy=False).tobytes()
 
-def _arrays(track: Track) -> tuple[Floats, ...]:
-    return (*track.sums.arrays, track.previous, track.recent, np.array(track.strange_duty))
+    def unpack(self, packed: bytes) -> Track:
+        numbers = np.frombuffer(packed, "<f8")
+        *values, strange_duty = numbers[self._rest :].tolist()
+        sums, signals = Sums(numbers[:1], numbers.take(self._places)), len(values) // 2
+        return Track(sums, values[:signals], values[signals:], strange_duty)

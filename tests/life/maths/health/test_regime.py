@@ -69,6 +69,6 @@ def test_a_block_is_not_corrected_at_a_duty_that_is_new_or_cannot_be_told():
     lives = fleet(turbofan, 8, seed=1)
     blocks = lives[0].values[:4].copy()
     blocks[:, :2] = [[10, 100], [10, 60], [np.nan, 100], [25, np.nan]]
-    corrected, unfamiliar = fit_regime(lives, DUTY).correct(blocks)
+    corrected, unfamiliar, _ = fit_regime(lives, DUTY).correct(blocks)
     assert list(unfamiliar) == [False, True, False, False]
     assert list(np.isnan(corrected[:, 0])) == [False, True, True, False]

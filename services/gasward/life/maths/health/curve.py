@@ -32,12 +32,12 @@ class Curve:
         return self.family == "exponential"
 
     def log_wear(self, ages_hours: Floats) -> Floats:
-        """ln G at each age, along a new last axis of shapes."""
-        ages = np.maximum(ages_hours, 1e-15)[..., None]
+        """ln G by unit, shape and age, of ages by unit."""
+        ages, shapes = np.maximum(ages_hours, 1e-15)[:, None], self.shapes[:, None]
         if self.is_rate:
-            exponent = ages * self.shapes
-            return np.asarray(exponent + np.log(-np.expm1(-exponent)))
-        return np.asarray(np.log(ages) * self.shapes)
+            falling = ages * -shapes
+            return np.asarray(np.log(-np.expm1(falling)) - falling)
+        return np.asarray(np.log(ages) * shapes)
 
 
 def widest_curve(family: Family, lives_hours: Floats) -> Curve:

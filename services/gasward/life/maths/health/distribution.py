@@ -1,7 +1,9 @@
 """Remaining life as probabilities on a grid that is fine near failure and coarse far from it."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import accumulate
 
 import numpy as np
 
@@ -29,6 +31,11 @@ class LifeGrid:
         return self.knee_hours * np.expm1(self.step * np.arange(self.cells + 1.0))
 
     @cached_property
+    def listed_edges_hours(self) -> list[float]:
+        edges: list[float] = self.edges_hours.tolist()
+        return edges
+
+    @cached_property
     def widths_hours(self) -> Floats:
         return np.diff(self.edges_hours)
 
@@ -53,13 +60,7 @@ class LifeGrid:
 
     def mean_hours(self, masses: Floats, horizon_hours: float | None) -> Floats:
         """The mean of min(remaining life, horizon), for each row of probabilities."""
-        low, high = self.edges_hours[:-1], self.edges_hours[1:]
-        if horizon_hours is None:
-            return masses @ ((low + high) / 2)
-        below = np.clip((horizon_hours - low) / self.widths_hours, 0.0, 1.0)
-        return masses @ (
-            below * (low + below * self.widths_hours / 2) + (1 - below) * horizon_hours
-        )
+        return masses @ _cell_means_hours(self, horizon_hours)
 
     def risks_within(self, masses: Floats, hours: Floats) -> Floats:
         """Each row's probability of failing within its own `hours`."""
@@ -82,6 +83,15 @@ class LifeGrid:
         return np.asarray(filled @ self.widths_hours)
 
 
+@lru_cache(maxsize=256)
+def _cell_means_hours(grid: LifeGrid, horizon_hours: float | None) -> Floats:
+    low, widths = grid.edges_hours[:-1], grid.widths_hours
+    if horizon_hours is None:
+        return (low + grid.edges_hours[1:]) / 2
+    below = np.clip((horizon_hours - low) / widths, 0.0, 1.0)
+    return np.asarray(below * (low + below * widths / 2) + (1 - below) * horizon_hours)
+
+
 def sharpened(masses: Floats, power: float) -> Floats:
     """A power above 1 narrows each row of probabilities."""
     if power == 1:
@@ -93,18 +103,26 @@ def sharpened(masses: Floats, power: float) -> Floats:
 class GridLife:
     """One unit's remaining life, even within each cell."""
 
-    __slots__ = ("_grid", "_masses", "_risks")
+    __slots__ = ("_edges_hours", "_grid", "_masses", "_risks")
 
     def __init__(self, grid: LifeGrid, masses: Floats) -> None:
-        self._grid = grid
-        self._masses = masses
-        self._risks = np.concatenate([[0.0], np.cumsum(masses)])
+        self._grid, self._masses, self._edges_hours = grid, masses, grid.listed_edges_hours
+        self._risks: list[float] = [0.0, *accumulate(masses.tolist())]
 
     def risk_within(self, hours: float) -> float:
-        return min(float(np.interp(hours, self._grid.edges_hours, self._risks)), 1.0)
+        return min(_interpolated(hours, self._edges_hours, self._risks), 1.0)
 
     def quantile_hours(self, probability: float) -> float:
-        return float(np.interp(probability, self._risks, self._grid.edges_hours))
+        return _interpolated(probability, self._risks, self._edges_hours)
 
     def mean_hours(self, horizon_hours: float | None = None) -> float:
         return float(self._grid.mean_hours(self._masses, horizon_hours))
+
+
+def _interpolated(x: float, xs: list[float], ys: list[float]) -> float:
+    """As `np.interp`, which takes ten times as long over one number."""
+    right = bisect_right(xs, x)
+    if not 0 < right < len(xs):
+        return ys[-1] if right else ys[0]
+    left = right - 1
+    return ys[left] + (ys[right] - ys[left]) / (xs[right] - xs[left]) * (x - xs[left])

@@ -12,11 +12,23 @@ from gasward.life.maths.health.binning import Ints
 from gasward.life.maths.history import Floats
 
 
-@cache
 def lower_triangle(size: int) -> tuple[Ints, Ints]:
     """The rows and columns of a lower triangle, column by column."""
     columns, rows = np.triu_indices(size)
     return rows, columns
+
+
+def eliminate_rows(matrix: Floats, size: int) -> tuple[Floats, Floats]:
+    """D - B'C^-1 B and det C of [[C, B], [B', D]], where C has `size` rows.
+
+    The first two axes are the row and the column.
+    """
+    volume = np.ones(1)
+    for _ in range(size):
+        row = matrix[0]
+        volume = volume * row[0]
+        matrix = matrix[1:, 1:] - row[1:, None] * (row[1:] / row[0])
+    return matrix, volume
 
 
 def eliminate(triangle: Floats, size: int) -> tuple[Floats, Floats]:
@@ -24,13 +36,18 @@ def eliminate(triangle: Floats, size: int) -> tuple[Floats, Floats]:
 
     The first axis runs over the lower triangle, and C has `size` rows.
     """
-    starts = [0, *accumulate(range(size + 1, 0, -1))]
-    volume = np.ones_like(triangle[0])
+    starts, volume = _column_starts(size), None
     for j in range(size):
         pivot = np.maximum(triangle[starts[j]], 1e-9)
         column = triangle[starts[j] + 1 : starts[j + 1]]
-        ratios = column / pivot
-        volume *= pivot
+        volume = pivot if volume is None else volume * pivot
         for i in range(size - j):
-            triangle[starts[i + j + 1] : starts[i + j + 2]] -= column[i:] * ratios[i]
+            rest = triangle[starts[i + j + 1] : starts[i + j + 2]]
+            rest -= column[i:] * (column[i] / pivot)
+    assert volume is not None
     return -triangle[-1], volume
+
+
+@cache
+def _column_starts(size: int) -> tuple[int, ...]:
+    return (0, *accumulate(range(size + 1, 0, -1)))

@@ -1,6 +1,7 @@
 """Tells whether a unit still resembles the fleet that the model was learned from."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,15 +9,21 @@ from gasward.life.maths.health.binning import BinnedLives, mean_of_seen
 from gasward.life.maths.history import Floats
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Cloud:
     """The covariance of the corrected signals over a whole fleet, young and worn."""
 
     covariance: Floats
 
+    @cached_property
+    def _precision(self) -> Floats:
+        return np.asarray(np.linalg.inv(self.covariance))
+
     def strangeness(self, values: Floats) -> Floats:
         """Each signal's part in each row's squared Mahalanobis distance; 0 for a missing one."""
         seen = np.isfinite(values)
+        if np.count_nonzero(seen) == values.size:
+            return values * (values @ self._precision)
         known = np.where(seen, values, 0.0)
         both = seen[:, :, None] & seen[:, None, :]
         covariance = np.where(both, self.covariance, np.eye(len(self.covariance)))

@@ -122,7 +122,9 @@ def learn(
     _need_failures(readable, histories)
     listed = np.flatnonzero([name in duty for name in readable[0].signals]) if duty else None
     regime = fit_regime(without_spikes(readable), listed)
-    corrected = without_spikes([replace(h, values=regime.correct(h.values)[0]) for h in histories])
+    corrected = without_spikes(
+        [replace(h, values=regime.correct(h.values).residuals) for h in histories]
+    )
     kept = [index for index, life in enumerate(corrected) if _is_usable(life)]
     usable = [corrected[index] for index in kept]
     _need_failures(usable, histories)
@@ -208,7 +210,8 @@ def _at_points(regime: Regime, histories: Sequence[LifeHistory]) -> list[Flags] 
     size = points * len(histories) * MOST_BINS * len(regime.health_columns)
     if points == 1 or size > _MOST_VALUES_BY_POINT:
         return None
-    return [regime.points_of(life.values) == np.arange(points)[:, None] for life in histories]
+    each = np.arange(points)[:, None]
+    return [regime.correct(life.values).nearest_points == each for life in histories]
 
 
 def _logged_modes(lives: Sequence[LifeHistory]) -> Ints:

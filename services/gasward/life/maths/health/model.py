@@ -1,7 +1,10 @@
 """The learned model as a running unit meets it: one block in, a forecast out."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from math import isnan, nan
+from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,23 +25,22 @@ MOST_DRIVERS = 3
 ODD_WEAR = "no unit in the history wore this way at this age"
 
 
-@dataclass(frozen=True, slots=True)
-class Track:
+class Track(NamedTuple):
     """All that is kept of one unit's life, of one size at any age."""
 
     sums: Sums
-    previous: Floats
-    recent: Floats
+    # By health signal; NaN until it has been seen.
+    previous: list[float]
+    recent: list[float]
     strange_duty: float
 
     @property
     def has_evidence(self) -> bool:
         """Whether any block has been of use, if only to show that the unit is unlike the rest."""
-        return self.strange_duty > 0 or not np.isnan(self.recent).all()
+        return self.strange_duty > 0 or not all(map(isnan, self.recent))
 
 
-@dataclass(frozen=True, slots=True)
-class Driver:
+class Driver(NamedTuple):
     """A signal that shows the wear: its share of the evidence, and its change in its own unit."""
 
     signal: str
@@ -46,8 +48,7 @@ class Driver:
     change: float
 
 
-@dataclass(frozen=True, slots=True)
-class Forecast:
+class Forecast(NamedTuple):
     life: GridLife
     fault_mode: str
     fault_mode_probability: float
@@ -77,77 +78,84 @@ class Prognoser:
     def _blurs(self) -> tuple[Floats, Floats]:
         return self.wear.grid.blur(self.width), self.wear.grid.blur(self.width + UNLIKE_WIDTH)
 
+    @cached_property
+    def _health_signals(self) -> list[tuple[str, float, float]]:
+        """Each one's name, the variance of its noise, and its usual scale."""
+        names = [self.signals[column] for column in self.regime.health_columns]
+        variances = np.diag(self.wear.tracker.projection.noise).tolist()
+        return list(zip(names, variances, self.regime.usual_scales.tolist(), strict=True))
+
     def start(self) -> Track:
-        unseen = np.full(len(self.regime.health_columns), np.nan)
+        unseen = [nan] * len(self.regime.health_columns)
         return Track(self.wear.tracker.start(1), unseen, unseen, 0.0)
 
     def after_block(self, track: Track, age_hours: float, values: Floats, blocks: int = 1) -> Track:
         """Add the means of one block or more, in the order of `signals` and NaN where missing."""
-        tracker, last_hours = self.wear.tracker, float(track.sums.age_hours[0])
-        (corrected,), (unfamiliar,) = self.regime.correct(values[None])
-        held = np.minimum(np.maximum(corrected, self.screen.lowest), self.screen.highest)
-        held[self.screen.jumped(corrected, track.previous)] = np.nan
-        moved = track.recent + NEWEST_BLOCK_WEIGHT * (held - track.recent)
-        track = Track(
-            track.sums,
-            np.where(np.isnan(corrected), track.previous, corrected),
-            np.where(np.isnan(moved), np.fmax(held, track.recent), moved),
-            track.strange_duty + NEWEST_BLOCK_WEIGHT * (float(unfamiliar) - track.strange_duty),
+        tracker, sums = self.wear.tracker, track.sums
+        residuals, unfamiliar, points = self.regime.correct(values[None])
+        corrected: list[float] = residuals[0].tolist()
+        held, latest = self.screen.held(corrected, track.previous), corrected
+        if held != corrected or isnan(sum(corrected)):
+            residuals = np.where(residuals == held, residuals, nan)
+            pairs = zip(corrected, track.previous, strict=True)
+            latest = [last if isnan(value) else value for value, last in pairs]
+        recent = [
+            mean
+            if isnan(value)
+            else value
+            if isnan(mean)
+            else mean + NEWEST_BLOCK_WEIGHT * (value - mean)
+            for value, mean in zip(held, track.recent, strict=True)
+        ]
+        strange = track.strange_duty + NEWEST_BLOCK_WEIGHT * (
+            unfamiliar.item() - track.strange_duty
         )
-        usable = np.where(held == corrected, corrected, np.nan)
-        projection = tracker.projection
-        if projection.at_points:
-            projection = projection.at(int(self.regime.points_of(values[None])[0]))
-        precision, pull = projection.information(usable[None])
-        if not precision.any():
-            return track
-        # Blocks much closer together than the history's are not as much fresh evidence.
-        gap_hours = max(age_hours - last_hours, 0.0)
-        is_first = not track.sums.base_base.any()
-        weight = blocks if is_first else min(blocks, 2 * gap_hours / self.block_gap_hours)
-        sums = track.sums.after_block(
-            tracker.curve,
-            tracker.wander_per_hour,
-            np.array([last_hours + gap_hours]),
-            weight * precision,
-            weight * pull,
-        )
-        return replace(track, sums=sums)
+        precision, pull = tracker.projection.at(points.item()).information(residuals)
+        if np.count_nonzero(precision):
+            # Blocks much closer together than the history's are not as much fresh evidence.
+            last_hours = sums.age_hours.item()
+            gap_hours = max(age_hours - last_hours, 0.0)
+            is_first = not np.count_nonzero(sums.equations[0, 0])
+            weight = blocks if is_first else min(blocks, 2 * gap_hours / self.block_gap_hours)
+            sums = sums.after_block(
+                tracker.curve,
+                tracker.wander_per_hour,
+                np.array([last_hours + gap_hours]),
+                weight * precision,
+                weight * pull,
+            )
+        return Track(sums, latest, recent, strange)
 
     def forecast(self, track: Track, age_hours: float) -> Forecast:
         """The outlook of a unit that still runs at this age."""
         ages = np.maximum(age_hours, track.sums.age_hours)
         seen = estimate(track.sums, self.wear.tracker.projection.spreads)
         found = self.wear.foresee(seen, ages)
-        unlike = self._unlike(track, float(found.misfit[0]))
-        masses = sharpened(found.masses[0], 1 if unlike else self.sharpening)
+        unlike = self._unlike(track, found.misfit.item())
+        by_mode = found.weights[0].sum(axis=1)
+        masses = sharpened(by_mode.sum(axis=0), 1 if unlike else self.sharpening)
         masses = masses @ self._blurs[unlike is not None]
         if unlike is not None:
             opinions = [masses, self.age_law.masses(self.wear.grid, ages)[0]]
             if unlike == ODD_WEAR:
-                opinions.append(self._at_own_pace(track, float(ages[0])))
+                opinions.append(self._at_own_pace(track, ages.item()))
             masses = np.mean(opinions, axis=0)
         masses = self.wear.grid.or_sooner(masses[None], ages, self.other_failures)[0]
-        by_mode = found.weights[0].sum(axis=(1, 2))
-        mode = int(by_mode.argmax())
-        name = self.mode_names[mode]
-        return Forecast(
-            GridLife(self.wear.grid, masses),
-            name,
-            min(float(by_mode[[other == name for other in self.mode_names]].sum()), 1.0),
-            self._drivers(track, seen, found),
-            unlike,
+        shares: list[float] = by_mode.sum(axis=1).tolist()
+        name = self.mode_names[shares.index(max(shares))]
+        named = (
+            share for share, other in zip(shares, self.mode_names, strict=True) if other == name
         )
-
-    def _name(self, health_column: int) -> str:
-        return self.signals[int(self.regime.health_columns[health_column])]
+        life, drivers = GridLife(self.wear.grid, masses), self._drivers(track, seen, found)
+        return Forecast(life, name, min(sum(named), 1.0), drivers, unlike)
 
     def _unlike(self, track: Track, misfit: float) -> str | None:
         if track.strange_duty > 0.5:
             return "it runs at a duty that the history does not cover"
-        parts = self.cloud.strangeness(track.recent[None])[0]
-        if parts.sum() > self.strangeness_bound:
-            return f"its {self._name(int(parts.argmax()))} is unlike any in the history"
+        parts = self.cloud.strangeness(np.array([track.recent]))[0].tolist()
+        if sum(parts) > self.strangeness_bound:
+            name = self._health_signals[parts.index(max(parts))][0]
+            return f"its {name} is unlike any in the history"
         if misfit > self.misfit_bound:
             return ODD_WEAR
         return None
@@ -155,7 +163,7 @@ class Prognoser:
     def _at_own_pace(self, track: Track, age_hours: float) -> Floats:
         """Any time until its mean pace so far would bring it to failure; wear seldom slows."""
         grid = self.wear.grid
-        precision, pull = self.wear.tracker.projection.information(track.recent[None])
+        precision, pull = self.wear.tracker.projection.information(np.array([track.recent]))
         worn = 1e-6
         for mode in self.wear.prior.modes:
             start, end = np.split(mode.mean[2:], 2)
@@ -169,15 +177,23 @@ class Prognoser:
     def _drivers(self, track: Track, seen: Estimate, found: Posterior) -> tuple[Driver, ...]:
         """The reported signals that have moved most against their noise, in the likeliest life."""
         projection = self.wear.tracker.projection
-        cell = np.unravel_index([found.weights.argmax()], found.weights.shape)
-        mean, _ = self.wear.prior.base_and_rise(seen, found.lives, cell)
-        worn = found.lives.terms[0, cell[2], SHARE, cell[3]] * mean[0, len(projection.spreads) :]
-        changes = np.where(np.isnan(track.recent), 0.0, projection.loadings @ worn)
-        evidence = changes**2 / np.diag(projection.noise)
-        shares = evidence / max(float(evidence.sum()), 1e-300)
-        changes *= self.regime.usual_scales
+        _, _, shapes, lives = found.weights.shape
+        rest, life = divmod(int(found.weights.argmax()), lives)
+        mode, shape = divmod(rest, shapes)
+        mean, _ = self.wear.prior.base_and_rise(seen, found.lives, (0, mode, shape, life))
+        worn = found.lives.terms[0, shape, SHARE, life] * mean[len(projection.spreads) :]
+        moves = zip(
+            (projection.loadings @ worn).tolist(), track.recent, self._health_signals, strict=True
+        )
+        evidence = [
+            (change * change / variance, name, change * scale)
+            for change, recent, (name, variance, scale) in moves
+            if not isnan(recent)
+        ]
+        evidence.sort(key=itemgetter(0), reverse=True)
+        total = max(sum(map(itemgetter(0), evidence)), 1e-300)
         return tuple(
-            Driver(self._name(column), float(shares[column]), float(changes[column]))
-            for column in np.argsort(-shares)[:MOST_DRIVERS]
-            if shares[column] > 0.02
+            Driver(name, weight / total, change)
+            for weight, name, change in evidence[:MOST_DRIVERS]
+            if weight / total > 0.02
         )

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from gasward.life.maths.health.binning import Ints
 from gasward.life.maths.health.curve import Curve
-from gasward.life.maths.health.elimination import eliminate, lower_triangle
+from gasward.life.maths.health.elimination import eliminate, eliminate_rows, lower_triangle
 from gasward.life.maths.health.sums import Estimate
 from gasward.life.maths.history import Floats
 
@@ -15,6 +18,17 @@ from gasward.life.maths.history import Floats
 TAIL_DEGREES = 12.0
 # The covariance and the surprise in each cell are linear in these eight functions of the cell.
 ONE, SHARE, SHARE_SQUARED, BLUR, WANDER, LIFE, SHARE_LIFE, LIFE_SQUARED = range(8)
+_PRODUCTS = {
+    (ONE, ONE): ONE,
+    (ONE, SHARE): SHARE,
+    (ONE, LIFE): LIFE,
+    (SHARE, SHARE): SHARE_SQUARED,
+    (SHARE, LIFE): SHARE_LIFE,
+    (LIFE, LIFE): LIFE_SQUARED,
+}
+# So are two more figures of a cell, which follow the entries of that matrix: how odd its life and
+# shape are, and the part of its log density that needs no elimination.
+_ODDNESS, _LOG_LEVEL = -2, -1
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,8 +43,7 @@ class FaultMode:
     covariance: Floats
 
 
-@dataclass(frozen=True, slots=True)
-class Lives:
+class Lives(NamedTuple):
     """The lives considered: ln hours by unit and life; `terms` by unit, shape, term and life."""
 
     log_hours: Floats
@@ -41,18 +54,19 @@ def consider(curve: Curve, wander_per_hour: float, ages_hours: Floats, edges: Fl
     """The lives in the cells between `edges` (unit by edge), for sums taken at these ages."""
     hours = (edges[:, 1:] + edges[:, :-1]) / 2
     cells, ages = hours.shape[1], ages_hours[:, None]
-    wear = curve.log_wear(np.concatenate([ages, hours, edges], axis=1)).swapaxes(1, 2)
-    share = np.exp(wear[..., :1] - wear[..., 1 : cells + 1])
-    square, log_hours = share**2, np.log(hours)
-    terms = np.empty((*share.shape[:2], 8, cells))
-    terms[:, :, ONE], terms[:, :, SHARE], terms[:, :, SHARE_SQUARED] = 1.0, share, square
+    wear = curve.log_wear(np.concatenate([ages, hours, edges], axis=1))
+    log_hours, terms = np.log(hours), np.zeros((8, *wear.shape[:2], cells))
+    share = np.exp(wear[..., :1] - wear[..., 1 : cells + 1], out=terms[SHARE])
+    square = np.square(share, out=terms[SHARE_SQUARED])
+    terms[ONE], terms[LIFE] = 1.0, log_hours[:, None]
+    np.square(terms[LIFE], out=terms[LIFE_SQUARED])
+    np.multiply(share, terms[LIFE], out=terms[SHARE_LIFE])
     # A cell stands for all its lives, or exact signals could slip between two cells.
     across = wear[..., cells + 2 :] - wear[..., cells + 1 : -1]
-    terms[:, :, BLUR] = square * np.minimum(across**2 / 12, 0.1)
-    terms[:, :, WANDER] = square * (wander_per_hour * np.maximum(hours - ages, 0.0))[:, None]
-    terms[:, :, LIFE], terms[:, :, LIFE_SQUARED] = log_hours[:, None], log_hours[:, None] ** 2
-    terms[:, :, SHARE_LIFE] = share * log_hours[:, None]
-    return Lives(log_hours, terms)
+    np.multiply(square, np.minimum(across**2 / 12, 0.1), out=terms[BLUR])
+    if wander_per_hour:
+        terms[WANDER] = square * (wander_per_hour * np.maximum(hours - ages, 0.0))[:, None]
+    return Lives(log_hours, terms.transpose(1, 2, 0, 3))
 
 
 class Prior:
@@ -74,84 +88,95 @@ class Prior:
         slopes = covariance[:, 2:, :2] @ precision
         bent = np.log(curve.shapes) - mean[:, 1:2]
         # From here on the axes are mode and shape.
-        self._covariance = (covariance[:, 2:, 2:] - slopes @ covariance[:, :2, 2:])[:, None]
-        self._per_log_life = slopes[:, None, :, 0]
-        self._usual = mean[:, None, 2:] + bent[..., None] * slopes[:, None, :, 1]
-        self._at_one_hour = self._usual - mean[:, :1, None] * self._per_log_life
-        life_precision = precision[:, 0, :1]
-        self._life_precision = life_precision[..., None]
-        self._likeliest_life = (mean[:, :1] - bent * precision[:, 0, 1:] / life_precision)[
-            ..., None
-        ]
-        self._shape_oddness = (bent**2 / covariance[:, 1, 1:2])[..., None]
-        log_shares = np.log([mode.share for mode in modes])
-        self._log_scale = (log_shares + 0.5 * np.linalg.slogdet(precision)[1])[:, None, None]
+        self._covariance = covariance[:, 2:, 2:] - slopes @ covariance[:, :2, 2:]
+        self._per_log_life = slopes[..., 0]
+        usual = mean[:, None, 2:] + bent[..., None] * slopes[:, None, :, 1]
+        self._at_one_hour = usual - (mean[:, :1] * self._per_log_life)[:, None]
+        self._is_rise = np.arange(2 * d) >= d
+        # What each term adds to the covariance of (base, worn), whatever the unit has shown.
+        self._doubts = np.zeros((*bent.shape, 2 * d, 2 * d, 8))
+        self._doubts[..., d:, d:, BLUR] = usual[..., d:, None] * usual[..., None, d:]
+        self._doubts[..., d:, d:, WANDER] = np.eye(d)
+        self._frame = self._fleet_part()
+
+        doubts = np.pad(self._doubts[..., d:, d:, :], [(0, 0), (0, 0), (0, 1), (0, 1), (0, 0)])
+        rows, columns = lower_triangle(d + 1)
+        parts = self._parts = np.pad(doubts[:, :, rows, columns], [(0, 0), (0, 0), (0, 2), (0, 0)])
+        sharpness = precision[:, 0, :1]
+        likeliest = mean[:, :1] - bent * precision[:, 0, 1:] / sharpness
+        parts[..., _ODDNESS, ONE] = sharpness * likeliest**2 + bent**2 / covariance[:, 1, 1:2]
+        parts[..., _ODDNESS, LIFE] = -2 * sharpness * likeliest
+        parts[..., _ODDNESS, LIFE_SQUARED] = sharpness
+        log_scale = np.log([mode.share for mode in modes]) + 0.5 * np.linalg.slogdet(precision)[1]
+        parts[..., _LOG_LEVEL, ONE], parts[..., _LOG_LEVEL, LIFE] = log_scale[:, None], -1.0
+
+    def _fleet_part(self) -> Floats:
+        """The prior's part of one matrix, by row, column, unit, mode and shape.
+
+        Its rows are the base, the unit's own worn, the surprise at a life of one hour, the fleet's
+        rise, and the surprise for each step of ln life. An estimate adds to the first three.
+        """
+        d, (modes, shapes, _) = self._directions, self._at_one_hour.shape
+        fleet = np.r_[:d, 2 * d + 1 : 3 * d + 1]
+        matrix = np.zeros((modes, shapes, 3 * d + 2, 3 * d + 2))
+        matrix[:, :, fleet, 2 * d] = -self._at_one_hour
+        matrix[:, :, fleet, -1] = -self._per_log_life[:, None]
+        matrix = matrix + matrix.swapaxes(2, 3)
+        matrix[:, :, fleet[:, None], fleet] = self._covariance[:, None]
+        return np.ascontiguousarray(matrix.transpose(2, 3, 0, 1)[:, :, None])
 
     def weigh(self, seen: Estimate, lives: Lives) -> tuple[Floats, Floats]:
-        """Per unit, mode, shape and life: the log density of that life, and the squared misfit."""
-        log_hours = lives.log_hours[:, None, None]
-        oddness = (
-            self._life_precision * (log_hours - self._likeliest_life) ** 2 + self._shape_oddness
-        )
-        misfit, log_volume = self._misfit(seen, lives)
-        log_density = self._log_scale + seen.log_fit[:, None, :, None] - log_hours
-        log_density -= (TAIL_DEGREES / 2 + 1) * np.log(1 + oddness / TAIL_DEGREES)
-        log_density -= 0.5 * (misfit + log_volume)
-        return log_density, misfit + oddness
-
-    def _misfit(self, seen: Estimate, lives: Lives) -> tuple[Floats, Floats]:
-        """The estimate's squared distance from the prior, and the log determinant that scales it.
+        """Per unit, mode, shape and life: the log density of that life, and the squared misfit.
 
         The base is eliminated once per shape; one matrix product spreads the rest over the lives.
         """
-        d = self._directions
-        base, rise = np.s_[:d], np.s_[d:]
-        prior, expected, slope = self._covariance, self._at_one_hour, self._per_log_life
-        value, noise = seen.value[:, None], seen.covariance[:, None]
-        base_covariance = prior[..., base, base] + noise[..., base, base]
-        own, fleet, off, tilt = np.s_[:d], np.s_[d:-2], -2, -1
-        columns = np.empty((*base_covariance.shape[:-1], 2 * d + 2))
-        columns[..., own], columns[..., fleet] = noise[..., base, rise], prior[..., base, rise]
-        columns[..., off] = value[..., base] - expected[..., base]
-        columns[..., tilt] = slope[..., base]
-        taken = columns.swapaxes(-1, -2) @ (np.linalg.inv(base_covariance) @ columns)
-
-        parts = np.zeros((*base_covariance.shape[:-2], d + 1, d + 1, 8))
-        parts[..., :d, :d, ONE] = noise[..., rise, rise] - taken[..., own, own]
-        parts[..., :d, :d, SHARE] = -taken[..., own, fleet] - taken[..., fleet, own]
-        parts[..., :d, :d, SHARE_SQUARED] = prior[..., rise, rise] - taken[..., fleet, fleet]
-        parts[..., :d, :d, BLUR] = self._usual[..., rise, None] * self._usual[..., None, rise]
-        parts[..., :d, :d, WANDER] = np.eye(d)
-        parts[..., d, :d, ONE] = value[..., rise] - taken[..., own, off]
-        parts[..., d, :d, SHARE] = -expected[..., rise] - taken[..., fleet, off]
-        parts[..., d, :d, LIFE] = taken[..., own, tilt]
-        parts[..., d, :d, SHARE_LIFE] = taken[..., fleet, tilt] - slope[..., rise]
-        parts[..., d, d, ONE] = -taken[..., off, off]
-        parts[..., d, d, LIFE] = 2 * taken[..., off, tilt]
-        parts[..., d, d, LIFE_SQUARED] = -taken[..., tilt, tilt]
-        rows, cols = lower_triangle(d + 1)
-        grid = np.empty((len(rows), *parts.shape[:3], lives.log_hours.shape[1]))
-        np.matmul(parts[..., rows, cols, :], lives.terms[:, None], grid.transpose(1, 2, 3, 0, 4))
-        misfit, volume = eliminate(grid, d)
-        return misfit, np.log(volume * np.linalg.det(base_covariance)[..., None])
+        d, (units, cells) = self._directions, lives.log_hours.shape
+        matrix = self._frame.repeat(units, axis=2)
+        matrix[: 2 * d + 1, : 2 * d + 1] += seen.bordered.transpose(2, 3, 0, 1)[:, :, :, None]
+        rest, base_volume = eliminate_rows(matrix, d)
+        parts = rest.reshape(len(rest) ** 2, -1).T @ _into_terms(d)
+        parts = parts.reshape(units, *self._parts.shape) + self._parts
+        parts[..., _LOG_LEVEL, ONE] += seen.log_fit[:, None] - 0.5 * np.log(base_volume)
+        grid = np.empty((parts.shape[3], *parts.shape[:3], cells))
+        np.matmul(parts, lives.terms[:, None], grid.transpose(1, 2, 3, 0, 4))
+        misfit, volume = eliminate(grid[:_ODDNESS], d)
+        oddness, log_density = grid[_ODDNESS], grid[_LOG_LEVEL]
+        log_density -= (TAIL_DEGREES / 2 + 1) * np.log(TAIL_DEGREES + oddness)
+        log_density -= 0.5 * (misfit + np.log(volume))
+        return log_density, misfit + oddness
 
     def base_and_rise(
-        self, seen: Estimate, lives: Lives, cells: Sequence[Ints]
+        self, seen: Estimate, lives: Lives, cells: Sequence[Ints] | Sequence[int]
     ) -> tuple[Floats, Floats]:
         """The posterior mean and covariance of (base, rise) at each (unit, mode, shape, life)."""
         unit, mode, shape, life = cells
-        d, terms, prior = (
-            self._directions,
-            lives.terms[unit, shape, :, life],
-            self._covariance[mode, 0],
+        terms, prior = lives.terms[unit, shape, :, life], self._covariance[mode]
+        own = seen.bordered[unit, shape]
+        expected = (
+            self._at_one_hour[mode, shape] + terms[..., LIFE, None] * self._per_log_life[mode]
         )
-        expected = self._at_one_hour[mode, shape] + terms[:, [LIFE]] * self._per_log_life[mode, 0]
-        scale = np.where(np.arange(2 * d) < d, 1.0, terms[:, [SHARE]])
-        shared = scale[:, :, None] * prior
-        total = shared * scale[:, None, :] + seen.covariance[unit, shape]
-        rise = self._usual[mode, shape, d:]
-        total[:, d:, d:] += terms[:, BLUR, None, None] * rise[:, :, None] * rise[:, None, :]
-        total[:, d:, d:] += terms[:, WANDER, None, None] * np.eye(d)
-        gain = np.linalg.solve(total, shared).swapaxes(1, 2)
-        surprise = seen.value[unit, shape] - scale * expected
+        scale = np.where(self._is_rise, terms[..., SHARE, None], 1.0)
+        shared = scale[..., None] * prior
+        doubts = (self._doubts[mode, shape] @ terms[..., None, :, None])[..., 0]
+        total = shared * scale[..., None, :] + own[..., :-1, :-1] + doubts
+        gain = np.linalg.solve(total, shared).swapaxes(-1, -2)
+        surprise = own[..., -1, :-1] - scale * expected
         return expected + (gain @ surprise[..., None])[..., 0], prior - gain @ shared
+
+
+@cache
+def _into_terms(directions: int) -> Floats:
+    """Takes the matrix that is left without the base to the parts of a cell's, term by term.
+
+    In a cell, worn is the unit's own and a share of the fleet's rise, and the surprise is that at
+    one hour and so many steps of ln life.
+    """
+    size = directions + 1
+    factors = [*[ONE] * size, *[SHARE] * directions, LIFE]
+    rows, columns = lower_triangle(size)
+    spread = np.zeros((2 * size, 2 * size, len(rows) + 2, 8))
+    for first, second in product(range(2 * size), repeat=2):
+        (entry,) = ((rows == first % size) & (columns == second % size)).nonzero()
+        pair = factors[first], factors[second]
+        spread[first, second, entry, _PRODUCTS[min(pair), max(pair)]] = 1.0
+    return spread.reshape(4 * size**2, -1)

@@ -58,7 +58,10 @@ class Projection:
 
         A missing signal lowers the precision in just the directions that it would have shown.
         """
-        seen = np.isfinite(values) & self.used
+        is_finite = np.isfinite(values)
+        if np.count_nonzero(is_finite) == values.size:
+            return self._precision[None].repeat(len(values), axis=0), values @ self._weights
+        seen = is_finite & self.used
         known = np.where(seen, values, 0.0)
         any_seen = np.asarray(seen.any(axis=1))
         precision = any_seen[:, None, None] * self._precision

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import combinations_with_replacement
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,14 @@ from gasward.life.maths.history import Floats
 
 # Duty is scaled so that the history spans -1 to 1.
 FARTHEST_DUTY = 1.5
+
+
+class Corrected(NamedTuple):
+    # Of the health signals, scaled. NaN in the rows whose duty is unfamiliar or not known.
+    residuals: Floats
+    # The rows whose duty the history lacks.
+    unfamiliar: Flags
+    nearest_points: Ints
 
 
 @dataclass(frozen=True)
@@ -39,31 +48,24 @@ class Regime:
     def _squared_reach(self) -> float:
         return squared_reach(self.points)
 
-    def correct(self, values: Floats) -> tuple[Floats, Flags]:
-        """Scaled residuals of the health signals, and the rows whose duty the history lacks.
-
-        The residuals of those rows are NaN, as are those of rows whose duty is not known.
-        """
-        health = values[:, self.health_columns]
+    def correct(self, values: Floats) -> Corrected:
+        health, rows = values.take(self.health_columns, axis=1), len(values)
         if not len(self.duty_columns):
-            return (health - self.levels) / self.scales, np.zeros(len(values), dtype=bool)
-        duty = (values[:, self.duty_columns] - self.duty_middle) / self.duty_half_range
+            residuals = (health - self.levels) / self.scales
+            return Corrected(residuals, np.zeros(rows, dtype=bool), np.zeros(rows, dtype=np.intp))
+        duty = (values.take(self.duty_columns, axis=1) - self.duty_middle) / self.duty_half_range
         point, known, distance = nearest_point(duty, self.points, self._squared_reach)
-        unfamiliar = (np.abs(duty) > FARTHEST_DUTY).any(axis=1) | (distance > self._squared_reach)
-        residual = health - self.levels[point]
+        farthest = np.fmax.reduce(np.abs(duty), axis=1)
+        unfamiliar = (farthest > FARTHEST_DUTY) | (distance > self._squared_reach)
+        residual = health - self.levels.take(point, axis=0)
         if self.degree:
             residual -= polynomial_terms(duty, self.degree) @ self.slopes
         residual[unfamiliar | ~known] = np.nan
-        return residual / self.scales[point], unfamiliar
-
-    def points_of(self, values: Floats) -> Ints:
-        """Each row's nearest operating point."""
-        duty = (values[:, self.duty_columns] - self.duty_middle) / self.duty_half_range
-        return nearest_point(duty, self.points, self._squared_reach)[0]
+        return Corrected(residual / self.scales.take(point, axis=0), unfamiliar, point)
 
     def at_usual_duty(self, values: Floats) -> Floats:
         """The rows as they would have read at the history's mean duty, in their own units."""
-        usual, (corrected, _) = values.copy(), self.correct(values)
+        usual, corrected = values.copy(), self.correct(values).residuals
         usual[:, self.health_columns] = self.usual_levels + self.usual_scales * corrected
         return usual
 
@@ -74,8 +76,10 @@ def nearest_point(duty: Floats, points: Floats, reach: float) -> tuple[Ints, Fla
         known = ~np.isnan(duty).all(axis=1) | (duty.shape[1] == 0)
         return np.zeros(len(duty), np.intp), known, np.zeros(len(duty))
     distances = _squared_distances(duty, points)
-    nearest, second = np.sort(distances, axis=1)[:, :2].T
-    return distances.argmin(axis=1), second - nearest > reach / 4, nearest
+    point = distances.argmin(axis=1)
+    distances.sort(axis=1)
+    nearest = distances[:, 0]
+    return point, distances[:, 1] - nearest > reach / 4, nearest
 
 
 def squared_reach(points: Floats) -> float:

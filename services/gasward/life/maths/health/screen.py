@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from math import nan
 
 import numpy as np
 
-from gasward.life.maths.health.binning import Flags
 from gasward.life.maths.history import Floats, LifeHistory
 
 JUMP_IN_LARGE_STEPS = 6.0
@@ -13,7 +14,7 @@ WILD_IN_RANGES = 30.0
 MARGIN_IN_RANGES = 1.5
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Screen:
     """Per signal, the values and the block-to-block jump that wear could explain."""
 
@@ -21,9 +22,26 @@ class Screen:
     highest: Floats
     largest_jump: Floats
 
-    def jumped(self, values: Floats, previous: Floats) -> Flags:
-        """Which values to leave out for now. A jump that stays is believed at the next block."""
-        return np.asarray(np.abs(values - previous) > self.largest_jump)
+    @cached_property
+    def _by_signal(self) -> list[list[float]]:
+        rows: list[list[float]] = np.array(
+            [self.lowest, self.highest, self.largest_jump]
+        ).T.tolist()
+        return rows
+
+    def held(self, values: Sequence[float], previous: Sequence[float]) -> list[float]:
+        """Within bounds, and NaN after a jump. A jump that stays is believed at the next block."""
+        signals = zip(values, previous, self._by_signal, strict=True)
+        return [
+            nan
+            if abs(value - last) > jump
+            else low
+            if value < low
+            else high
+            if value > high
+            else value
+            for value, last, (low, high, jump) in signals
+        ]
 
 
 def fit_screen(histories: Sequence[LifeHistory]) -> Screen:

@@ -1,8 +1,8 @@
 """All that a unit's past says about its wear, in a fixed number of sums."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Self
+from functools import cache, lru_cache
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -11,49 +11,26 @@ from gasward.life.maths.health.curve import Curve
 from gasward.life.maths.history import Floats
 
 
-@dataclass(frozen=True, slots=True)
-class Sums:
+class Sums(NamedTuple):
     """Normal equations of `position(t) = base + worn * G(t)/G(age)`, for each shape of the curve.
 
     The first axis is the unit: a fit follows a fleet with the code that follows one unit live.
     """
 
     age_hours: Floats
-    base_base: Floats
-    base_worn: Floats
-    worn_worn: Floats
-    base_pull: Floats
-    worn_pull: Floats
+    # By unit and shape: a row for each direction of (base, worn), with its pull in a last column.
+    equations: Floats
 
     @classmethod
     def empty(cls, units: int, shapes: int, directions: int) -> Self:
-        square = (directions, directions)
-        return cls(
-            np.zeros(units),
-            np.zeros((units, 1, *square)),
-            np.zeros((units, shapes, *square)),
-            np.zeros((units, shapes, *square)),
-            np.zeros((units, 1, directions, 1)),
-            np.zeros((units, shapes, directions, 1)),
-        )
+        return cls(np.zeros(units), np.zeros((units, shapes, 2 * directions, 2 * directions + 1)))
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
-        return cls(*map(np.concatenate, zip(*(part.arrays for part in parts), strict=True)))
-
-    @property
-    def arrays(self) -> tuple[Floats, ...]:
-        return (
-            self.age_hours,
-            self.base_base,
-            self.base_worn,
-            self.worn_worn,
-            self.base_pull,
-            self.worn_pull,
-        )
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def take(self, units: Ints | slice) -> Self:
-        return type(self)(*(array[units] for array in self.arrays))
+        return type(self)(self.age_hours[units], self.equations[units])
 
     def after_block(
         self,
@@ -64,68 +41,71 @@ class Sums:
         pull: Floats,
     ) -> Self:
         """The sums with one more block, at an age no lower than the last."""
-        past = self._wandered(wander_per_hour * (age_hours - self.age_hours))
-        rescale = np.exp(curve.log_wear(self.age_hours) - curve.log_wear(age_hours))
-        rescale, precision, pull = (
-            rescale[..., None, None],
-            precision[:, None],
-            pull[:, None, :, None],
-        )
-        return type(self)(
-            age_hours,
-            past.base_base + precision,
-            past.base_worn * rescale + precision,
-            past.worn_worn * rescale**2 + precision,
-            past.base_pull + pull,
-            past.worn_pull * rescale + pull,
-        )
-
-    def _wandered(self, variance: Floats) -> Self:
-        """Let the base take a random step: old blocks then say less about where it is now."""
-        if not variance.any():
-            return self
-        step = variance[:, None, None, None]
-        gain = step * np.linalg.inv(np.eye(self.base_base.shape[-1]) + step * self.base_base)
-        from_base, from_worn = self.base_base @ gain, self.base_worn.swapaxes(-1, -2) @ gain
-        return type(self)(
-            self.age_hours,
-            self.base_base - from_base @ self.base_base,
-            self.base_worn - from_base @ self.base_worn,
-            self.worn_worn - from_worn @ self.base_worn,
-            self.base_pull - from_base @ self.base_pull,
-            self.worn_pull - from_worn @ self.base_pull,
-        )
+        past, (units, directions) = self.equations, pull.shape
+        if wander_per_hour:
+            past = _wandered(past, wander_per_hour * (age_hours - self.age_hours))
+        powers, places = _entries(directions)
+        wear = curve.log_wear(np.array([self.age_hours, age_hours]).T)
+        rescale = np.exp((wear[..., :1] - wear[..., 1:])[..., None] * powers)
+        block = np.concatenate([precision, pull[..., None]], axis=2).reshape(units, 1, -1)
+        return type(self)(age_hours, past * rescale + block.take(places, axis=2))
 
 
-@dataclass(frozen=True, slots=True)
-class Estimate:
+@cache
+def _entries(directions: int) -> tuple[Floats, Ints]:
+    """For each entry of the equations: its power of G, and its place in a block's own."""
+    is_worn = np.repeat([0.0, 1.0, 0.0], [directions, directions, 1])
+    own = np.arange(directions * (directions + 1)).reshape(directions, -1)
+    both = [*range(directions)] * 2
+    return np.add.outer(is_worn[:-1], is_worn), own[np.ix_(both, [*both, directions])]
+
+
+def _wandered(equations: Floats, variance: Floats) -> Floats:
+    """Let the base take a random step: old blocks then say less about where it is now."""
+    d, step = equations.shape[2] // 2, variance[:, None, None, None]
+    gain = step * np.linalg.inv(np.eye(d) + step * equations[:, :1, :d, :d])
+    return equations - equations[..., :d] @ gain @ equations[..., :d, :]
+
+
+class Estimate(NamedTuple):
     """Per unit and shape: the least-squares (base, worn), its covariance, and how well it fits."""
 
     age_hours: Floats
-    value: Floats
-    covariance: Floats
+    # The covariance, with the value as a last row and column. They meet in a 0.
+    bordered: Floats
     log_fit: Floats
 
     def take(self, units: Ints | slice) -> Self:
-        return type(self)(
-            self.age_hours[units], self.value[units], self.covariance[units], self.log_fit[units]
-        )
+        return type(self)(self.age_hours[units], self.bordered[units], self.log_fit[units])
 
 
 def estimate(sums: Sums, spreads: Floats) -> Estimate:
-    """Solve the normal equations. A faint ridge keeps them solvable from the first block on."""
-    d = len(spreads)
-    normal = np.empty((*sums.worn_worn.shape[:2], 2 * d, 2 * d))
-    normal[..., :d, :d], normal[..., d:, d:] = sums.base_base, sums.worn_worn
-    normal[..., :d, d:], normal[..., d:, :d] = sums.base_worn, sums.base_worn.swapaxes(-1, -2)
-    normal += np.diag(np.tile(1e-3 / spreads**2, 2))
-    pull = np.empty((*normal.shape[:-1], 1))
-    pull[..., :d, :], pull[..., d:, :] = sums.base_pull, sums.worn_pull
-    # Through the Cholesky factor, since the fit is a small difference between huge squares.
-    factor = np.linalg.cholesky(normal)
-    inverse_factor = np.linalg.inv(factor)
-    whitened = inverse_factor @ pull
-    log_fit = 0.5 * (whitened**2).sum(axis=(-1, -2))
-    log_fit -= np.log(np.diagonal(factor, axis1=-1, axis2=-2)).sum(axis=-1)
-    back = inverse_factor.swapaxes(-1, -2)
-    return Estimate(sums.age_hours, (back @ whitened)[..., 0], back @ inverse_factor, log_fit)
+    """Solve the normal equations by Cholesky, as the fit is a small difference of huge squares.
+
+    Rows that are written under the matrix come out multiplied by the inverse of its factor, so one
+    factorisation also gives that inverse and the whitened pull.
+    """
+    frame, size = _frame(tuple(spreads.tolist())), 2 * len(spreads)
+    matrix = np.empty((*sums.equations.shape[:2], *frame.shape))
+    matrix[...] = frame
+    matrix[..., :size, :size] += sums.equations[..., :size]
+    matrix[..., -1, :size] = sums.equations[..., size]
+    factor = np.linalg.cholesky(matrix)
+    under = factor[..., size:, :size]
+    bordered = under @ under.swapaxes(-1, -2).copy()
+    log_volume = np.log(factor.diagonal(axis1=-1, axis2=-2)[..., :size]).sum(axis=-1)
+    log_fit = 0.5 * bordered[..., -1, -1] - log_volume
+    bordered[..., -1, -1] = 0.0
+    return Estimate(sums.age_hours, bordered, log_fit)
+
+
+@lru_cache(maxsize=64)
+def _frame(spreads: tuple[float, ...]) -> Floats:
+    """A faint ridge, which keeps the equations solvable from the first block on, over an identity.
+
+    The rest of the diagonal is only there to be too large to turn negative.
+    """
+    ridge = np.tile(1e-3 / np.square(spreads), 2)
+    frame = np.diag([*ridge, *[1e100] * (len(ridge) + 1)])
+    frame[len(ridge) : -1, : len(ridge)] = np.eye(len(ridge))
+    return frame

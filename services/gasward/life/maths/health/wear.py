@@ -1,6 +1,7 @@
 """The Bayesian core: from corrected signals to sums, and from sums to remaining life."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -64,8 +65,7 @@ class Tracker:
         return consider(self.curve, self.wander_per_hour, seen.age_hours, edges_hours)
 
 
-@dataclass(frozen=True, slots=True)
-class Posterior:
+class Posterior(NamedTuple):
     """Probabilities with axes unit, mode, shape and life; and each unit's least misfit."""
 
     lives: Lives
@@ -80,8 +80,9 @@ class Posterior:
 def posterior(prior: Prior, seen: Estimate, lives: Lives, widths: Floats) -> Posterior:
     log_weights, misfit = prior.weigh(seen, lives)
     log_weights -= log_weights.max(axis=(1, 2, 3), keepdims=True)
-    weights = np.exp(np.maximum(log_weights, -200.0)) * widths
-    weights /= weights.sum(axis=(1, 2, 3), keepdims=True)
+    weights = np.exp(np.maximum(log_weights, -200.0, out=log_weights), out=log_weights)
+    weights *= widths
+    weights *= 1 / weights.sum(axis=(1, 2, 3), keepdims=True)
     return Posterior(lives, weights, misfit.min(axis=(1, 2, 3)))
 
 
