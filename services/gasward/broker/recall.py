@@ -8,7 +8,7 @@ from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 
 from gasward.broker.connection import BrokerError, Connection
 from gasward.broker.following import POLL_MS
-from gasward.broker.pages import MOST_PAGE_ENTRIES, encoded_pages
+from gasward.broker.pages import MOST_PAGE_ENTRIES, recalled_pages
 from gasward.broker.provision import ensure_topics
 from gasward.broker.survey import Survey, is_told_again
 from gasward.contracts.journal import (
@@ -131,7 +131,7 @@ class _Journal:
         return page
 
     async def _append(self, partition: TopicPartition, entries: list[Entry]) -> None:
-        for value in encoded_pages(entries, self.partitions, self.now_s, recalled=True):
+        for value in recalled_pages(entries, self.partitions, self.now_s):
             async with asyncio.timeout(ANSWER_TIMEOUT_S):
                 await self.producer.send_and_wait(partition.topic, value, None, partition.partition)
 

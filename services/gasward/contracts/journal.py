@@ -153,7 +153,7 @@ class NewerJournalError(UnreadableJournalError):
 
 
 _decode_page = msgspec.json.Decoder(Page).decode
-_encode = msgspec.json.Encoder().encode
+_encode = encode_entry = msgspec.json.Encoder().encode
 
 
 def journal_partition(unit: str, partitions: int) -> int:
@@ -163,12 +163,20 @@ def journal_partition(unit: str, partitions: int) -> int:
 
 def count_input(entries: list[Entry]) -> int:
     """How many are readings or events, as against what gasward tells itself."""
-    return sum(type(entry) is Reading or type(entry) is EventEntry for entry in entries)
+    kinds = [*map(type, entries)]
+    return kinds.count(Reading) + kinds.count(EventEntry)
 
 
 def encode_page(
     entries: list[Entry], partitions: int, arrived_s: float, *, recalled: bool = False
 ) -> bytes:
+    return page_of([*map(encode_entry, entries)], partitions, arrived_s, recalled=recalled)
+
+
+def page_of(
+    encoded_entries: list[bytes], partitions: int, arrived_s: float, *, recalled: bool = False
+) -> bytes:
+    entries: list[Any] = [msgspec.Raw(b",".join(encoded_entries))]
     return _encode(Page(JOURNAL_FORMAT, partitions, arrived_s, entries, recalled=recalled))
 
 

@@ -1,15 +1,13 @@
 """Journal entries and outputs as Kafka messages."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from hashlib import blake2b
-from operator import attrgetter
 
 from gasward.broker.packed_settings import PackedSettings
-from gasward.broker.pages import MOST_PAGE_ENTRIES, encoded_pages
+from gasward.broker.pages import Draft
 from gasward.broker.topics import Topics
 from gasward.contracts.instants import format_instant
-from gasward.contracts.journal import Entry, encode_settings_page, journal_partition
+from gasward.contracts.journal import Entry, encode_settings_page
 from gasward.contracts.outputs import Advisory, Alert, Prognosis, Rejected
 from gasward.worker.publisher import Message, Publisher
 
@@ -25,7 +23,6 @@ class Dispatch:
         self._put = publisher.put
         self._journal = topics.journal
         self._partitions = journal_partitions
-        self._partition_of: dict[str, int] = {}
         self._destinations: dict[type, tuple[str, bytes]] = {
             Prognosis: (topics.prognoses, b"gasward.prognosis"),
             Advisory: (topics.advisories, b"gasward.advisory"),
@@ -34,20 +31,11 @@ class Dispatch:
         }
 
     def to_journal(self, entries: Iterable[Entry], arrived_s: float) -> None:
-        partition_of = self._partition_of
-        pages: dict[int, list[Entry]] = defaultdict(list)
-        for entry in entries:
-            partition = partition_of.get(entry.unit)
-            if partition is None:
-                partition = journal_partition(entry.unit, self._partitions)
-                partition_of[entry.unit] = partition
-            pages[partition].append(entry)
-        for partition, page in pages.items():
-            if len(page) > MOST_PAGE_ENTRIES:
-                # In a backlog, a unit's entries in a row find its state in the processor's cache.
-                page.sort(key=attrgetter("unit"))
-            for value in encoded_pages(page, self._partitions, arrived_s):
-                self._put(Message(self._journal, value, None, partition))
+        self.write_draft(Draft(entries), arrived_s)
+
+    def write_draft(self, draft: Draft, arrived_s: float) -> None:
+        for partition, value in draft.pages(self._partitions, arrived_s):
+            self._put(Message(self._journal, value, None, partition))
 
     def announce(self, settings: PackedSettings, now_s: float) -> None:
         """Put these settings in force in every partition, whichever worker holds it."""

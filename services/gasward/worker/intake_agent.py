@@ -8,14 +8,19 @@ from itertools import accumulate, chain
 from aiokafka import ConsumerRecord, TopicPartition
 
 from gasward.broker.bookmarks import Bookmark
+from gasward.broker.pages import Draft
 from gasward.fleet import Fleet
 from gasward.intake.messages import MessageDecoder
+from gasward.intake.refusal import Refusal
 from gasward.worker.dispatch import Dispatch
 from gasward.worker.fetches import Continuity, Fetch, Stretch
 from gasward.worker.metrics import Metrics
 from gasward.worker.schema_wait import SchemaWait
 
 log = logging.getLogger(__name__)
+
+# As many as stay in the processor's cache between decoding and encoding.
+MESSAGES_AT_ONCE = 200
 
 BirthSearch = Callable[[Sequence[Stretch]], Awaitable[list[bytes]]]
 
@@ -67,7 +72,7 @@ class IntakeAgent:
         if not is_current():
             return
         arrived_s = time.time()
-        entries, refusals = self._decoder.decode(values, arrived_s)
+        draft, refusals = self._decode(values, arrived_s)
         if self._decoder.documents.sparkplug.lacks_a_birth and not self._has_looked_back:
             births = await self._earlier_births(fetch.stretches)
             await self._know_schemas([*births, *values], is_current)
@@ -77,7 +82,7 @@ class IntakeAgent:
             self._warnings.clear()
             self._decoder = self._decoder.afresh(self._warnings.append)
             self._decoder.decode(births, arrived_s)
-            entries, refusals = self._decoder.decode(values, arrived_s)
+            draft, refusals = self._decode(values, arrived_s)
         for stretch in fetch.stretches:
             self._continuity.take(stretch)
         for warning in self._warnings:
@@ -89,9 +94,20 @@ class IntakeAgent:
             rejected = refusal.published(f"{record.topic}[{record.partition}]@{record.offset}")
             self._metrics.count_rejected(rejected, at_intake=True)
             self._dispatch.publish(rejected)
-        self._dispatch.to_journal(entries, arrived_s)
+        self._dispatch.write_draft(draft, arrived_s)
         self._metrics.messages.inc(len(records))
         self._metrics.input_delay.observe(max(0.0, arrived_s - records[0].timestamp / 1000))
+
+    def _decode(
+        self, values: Sequence[bytes | None], arrived_s: float
+    ) -> tuple[Draft, list[tuple[int, Refusal]]]:
+        draft, refusals = Draft(), []
+        for start in range(0, len(values), MESSAGES_AT_ONCE):
+            some = values[start : start + MESSAGES_AT_ONCE]
+            entries, refused = self._decoder.decode(some, arrived_s)
+            draft.add(entries)
+            refusals += [(start + index, refusal) for index, refusal in refused]
+        return draft, refusals
 
 
 def in_order_of_sending(partitions: list[list[ConsumerRecord]]) -> list[ConsumerRecord]:
