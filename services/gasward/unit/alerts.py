@@ -9,9 +9,9 @@ from gasward.unit.findings import Alarm, Cleared, Finding
 from gasward.unit.ids import plain, record_id
 from gasward.unit.live import Findings, LiveUnit
 from gasward.unit.rule import Rule
+from gasward.unit.silence import SILENCE
 from gasward.unit.state import AlertRecord, ClearedAlert
 
-SILENCE = "silence"
 RUNS_OUT_OF_SERVICE = "runs-out-of-service"
 _CRITICAL, _WORSE = "it has turned critical", "it is clearly worse"
 

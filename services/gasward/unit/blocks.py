@@ -1,6 +1,8 @@
 """Readings averaged over fixed blocks of running hours."""
 
 import math
+from functools import reduce
+from operator import add
 
 import msgspec
 
@@ -54,6 +56,24 @@ class OpenBlock(msgspec.Struct):
         self.last_hours = hours
         if hours >= self.ends_hours:
             self.full = True
+
+    def add_many(
+        self,
+        last_s: float,
+        hours: list[float],
+        renewed_hours: float,
+        columns: dict[str, list[float]],
+    ) -> None:
+        """Readings before the boundary. They are summed in turn, so as to round as `add` does."""
+        for name, values in columns.items():
+            self.sums[name] = reduce(add, values, self.sums.get(name, 0.0))
+            self.counts[name] = self.counts.get(name, 0) + len(values)
+        age_sum_hours = self.age_sum_hours
+        for each in hours:
+            if each > renewed_hours:
+                age_sum_hours += each - renewed_hours
+        self.readings += len(hours)
+        self.age_sum_hours, self.last_s, self.last_hours = age_sum_hours, last_s, hours[-1]
 
     def add_merged(
         self, summary: Summary, hours: float, age_hours: float, wanted: tuple[str, ...]

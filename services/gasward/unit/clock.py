@@ -1,6 +1,7 @@
 """Running hours from event times and an hour meter that may glitch, stall or be replaced."""
 
 from bisect import bisect_right
+from itertools import zip_longest
 
 import msgspec
 
@@ -88,6 +89,17 @@ class Clock(msgspec.Struct):
         if time_s >= self.trail_due_s:
             self.mark(unit)
         return hours
+
+    def advance_evenly(
+        self, unit: Unit, times_s: list[float], meters_hours: list[float] | None
+    ) -> list[float]:
+        """The hours at each of some later times, at which a sound meter has not leapt or fallen."""
+        if meters_hours is None or times_s[-1] >= self.trail_due_s:
+            readings = zip_longest(times_s, meters_hours or ())
+            return [self.advance(unit, time_s, meter_hours) for time_s, meter_hours in readings]
+        self.advance(unit, times_s[-1], meters_hours[-1])
+        offset_hours = self.offset_hours
+        return [meter_hours + offset_hours for meter_hours in meters_hours]
 
     def install(self, unit: Unit, time_s: float, meter_hours: float | None) -> float:
         """Go on counting with another machine's meter."""

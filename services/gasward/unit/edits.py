@@ -8,6 +8,7 @@ from gasward.unit.judgement import judge
 from gasward.unit.live import LiveUnit
 from gasward.unit.profile import Profile
 from gasward.unit.settling import CORRECTED, settle
+from gasward.unit.silence import SILENCE
 
 REMOVED = "removed"
 _EDITED = "the settings changed"
@@ -25,9 +26,9 @@ def adopt(live: LiveUnit, profile: Profile) -> None:
     leave_step(live)
     unit.held.expect(profile.expected, live.course.signal_times_s)
     must_refold = _report_damage(live) or state.fold_version != profile.fold_version
-    if profile.settings.silence_seconds == 0 and alerts.SILENCE in state.alerts:
-        time_s = max(unit.time_s, state.alerts[alerts.SILENCE].since_s * (unit.time_s == NEVER))
-        alerts.resolve(live, alerts.SILENCE, time_s, unit.hours, "its settings were removed")
+    if profile.settings.silence_seconds == 0 and SILENCE in state.alerts:
+        time_s = max(unit.time_s, state.alerts[SILENCE].since_s * (unit.time_s == NEVER))
+        alerts.resolve(live, SILENCE, time_s, unit.hours, "its settings were removed")
     if must_refold or state.backlog.events or state.backlog.readings:
         settle(live, _EDITED if is_edited else CORRECTED)
     elif unit.time_s > NEVER:

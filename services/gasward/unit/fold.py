@@ -5,7 +5,8 @@ Each entry passes these stages:
 1. Admission finds its unit, and brings that under today's settings and name.
 2. Intake files it in the unit's record, where a repeat or a conflict ends.
 3. An entry in its turn is applied to the clock, the status and the rules' memories. A late one
-   waits in the backlog, until settling folds the record again.
+   waits in the backlog, until settling folds the record again. Dense readings that can change
+   no output pass through 2 and 3 together, at the end of their lull.
 4. Judgement asks the rules what holds, and publishes what has changed.
 """
 
@@ -32,11 +33,12 @@ from gasward.unit.facts import NEVER
 from gasward.unit.findings import Alarm, JudgeNow, JudgeSoon
 from gasward.unit.judgement import judge, prognosis
 from gasward.unit.live import LiveUnit, Outbox, Output, Publication
+from gasward.unit.lull import lull_after
 from gasward.unit.profile import Rulebook, RuleTypes
 from gasward.unit.reading_intake import take_reading
 from gasward.unit.readings import finish_block
 from gasward.unit.settling import settle
-from gasward.unit.silence import silence_alarm
+from gasward.unit.silence import SILENCE, silence_alarm
 from gasward.unit.today import add_today
 
 _FOR_A_JOURNAL = (Note, Handover, Reading, EventEntry)
@@ -82,6 +84,8 @@ class Engine:
         """Fold with no broker: notes are delivered at once, and late input is settled last."""
         for _ in self._steps(entries, None):
             yield from self._delivered()
+        for live in self.units.values():
+            live.catch_up()
         # What a unit then tells its station or depot may leave that behind in turn.
         for _ in range(2):
             units = self.units.items()
@@ -104,12 +108,20 @@ class Engine:
         units, outbox = self.units, self._outbox
         for entry in entries:
             live = units.get(entry.unit)
+            if live is not None and (lull := live.lull) is not None:
+                is_current = live.rulebook is self.rulebook
+                if is_current and type(entry) is Reading and lull.takes(entry, arrived_s):
+                    continue
+                live.catch_up()
+                live.lull = None
             if live is None or live.rulebook is not self.rulebook:
                 live = self._admit(entry)
             if live is not None:
                 try:
                     if type(entry) is Reading:
                         take_reading(live, entry, arrived_s)
+                        if live.profile.allows_lulls and not self._with_hindsight:
+                            live.lull = lull_after(live, entry)
                     else:
                         self._take_other(live, entry)
                 except Exception as error:
@@ -171,7 +183,7 @@ class Engine:
             case Note() if entry.rule != renaming.REQUEST and notes.is_news(live, entry):
                 _take_note(live, entry)
             case Tick() if alarm := _silence(live, entry):
-                alerts.reconcile(live, alerts.SILENCE, [alarm], entry.time_s, live.unit.hours)
+                alerts.reconcile(live, SILENCE, [alarm], entry.time_s, live.unit.hours)
             case Review() if _awaits_review(live):
                 if _is_behind(live):
                     settle(live)
@@ -252,7 +264,7 @@ class Engine:
         allowed_s = profile.settings.silence_seconds
         if live is None:
             return 0 < (allowed_s or 0) <= tick.time_s - tick.listening_since_s
-        if alerts.SILENCE in live.state.alerts or live.state.version != profile.version:
+        if SILENCE in live.state.alerts or live.state.version != profile.version:
             return False
         return _silence(live, tick) is not None
 

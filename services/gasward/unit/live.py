@@ -13,6 +13,7 @@ from gasward.contracts.journal import EventEntry, Handover, Note, Reading
 from gasward.contracts.outputs import Advisory, Alert, Prognosis, Rejected, RejectionCause
 from gasward.unit.facts import NEVER, Unit
 from gasward.unit.findings import Assessment, Effect, Finding
+from gasward.unit.lull import Lull
 from gasward.unit.profile import Profile, Rulebook
 from gasward.unit.record.readings import StoredReadings
 from gasward.unit.record.unit_record import UnitRecord
@@ -51,6 +52,7 @@ class LiveUnit:
         "course",
         "is_judged",
         "is_rehearsal",
+        "lull",
         "memories",
         "outbox",
         "profile",
@@ -74,6 +76,7 @@ class LiveUnit:
         self.is_rehearsal, self.is_judged = False, True
         # In a rehearsal: the start of the present life, if none of its readings has been merged.
         self.whole_after_s = math.inf
+        self.lull: Lull | None = None
         self.follow(state.course)
         self.bind(profile, state.memories)
 
@@ -136,7 +139,16 @@ class LiveUnit:
             for name in (*held.step_signals, *held.step_bad):
                 times_s[name] = max(last_s, times_s.get(name, last_s))
 
+    def catch_up(self) -> None:
+        """In a lull, the unit's time, hours and latest values are behind until this is called."""
+        if self.lull is not None:
+            try:
+                self.lull.catch_up(self)
+            except Exception as error:
+                self.report_fault("engine", error)
+
     def parts(self) -> dict[str, bytes]:
+        self.catch_up()
         self.catch_up_signal_times()
         readings, memories = self.record.readings.stored(), self.packed_memories()
         head = msgspec.structs.replace(self.state, readings=readings, memories=memories)

@@ -13,6 +13,7 @@ from gasward.contracts.instants import SECONDS_PER_HOUR
 from gasward.fleet import Fleet, Member, SettingError, UnitSettings
 from gasward.fleet.model_file import ModelFile
 from gasward.own_rules.named import own_rules_text, rules_of
+from gasward.unit.calm import CalmReader
 from gasward.unit.facts import METER, Setup
 from gasward.unit.held import UNKNOWN_ALLOWED_S, Expectation
 from gasward.unit.rule import Rule
@@ -91,6 +92,8 @@ class Profile:
         self.fold_version = _digest(_fold_text(setup, self.rules, model_version))
         self._setup = setup
         self.readers = [rule for rule in self.rules if type(rule).read is not Rule.read]
+        self.calm_readers = [rule for rule in self.readers if isinstance(rule, CalmReader)]
+        self.allows_lulls = self.calm_readers == self.readers and not self.computed
         self.takers = [rule for rule in self.rules if type(rule).take is not Rule.take]
         self.rebuilt_takers = [rule for rule in self.takers if not _keeps_all(rule)]
         self.keeps_own_time = any(rule.keeps_own_time for rule in self.rules)

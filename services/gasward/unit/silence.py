@@ -7,6 +7,7 @@ import msgspec
 from gasward.unit.facts import Unit
 from gasward.unit.findings import Alarm
 
+SILENCE = "silence"
 SHORTEST_LEARNED_S = 900.0
 TIMES_USUAL_GAP = 5
 # After an outage collectors need a while to reconnect and empty their buffers.

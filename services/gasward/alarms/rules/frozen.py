@@ -1,5 +1,7 @@
 """Tells a sensor that has stuck from a signal that is coarse, regulated or simply constant."""
 
+from math import inf
+
 import msgspec
 
 from gasward.contracts.instants import SECONDS_PER_DAY, SECONDS_PER_HOUR
@@ -42,12 +44,17 @@ class Past(msgspec.Struct, omit_defaults=True):
         if is_longest and not run.firing and value != 0:
             self.longest_run = run.readings
 
+    def least_frozen_s(self, value: float) -> float:
+        """For how long the signal may stand at this value in any case."""
+        has_moved = self.has_moved or value != self.first_value
+        if not has_moved or value == self.resting_value:
+            return inf
+        return COARSE_FROZEN_S if self.longest_run >= COARSE_READINGS else FROZEN_S
+
     def is_frozen(self, value: float, readings: int, since_s: float, now_s: float) -> bool:
         lasted_s = now_s - since_s
         if readings < max(FROZEN_READINGS, TIMES_LONGEST_RUN * self.longest_run):
             return False
-        if lasted_s < (COARSE_FROZEN_S if self.longest_run >= COARSE_READINGS else FROZEN_S):
+        if lasted_s < self.least_frozen_s(value):
             return False
-        readings_before = (since_s - self.first_s) / lasted_s * readings
-        has_moved = self.has_moved or value != self.first_value
-        return has_moved and readings_before >= LIVELY_READINGS and value != self.resting_value
+        return (since_s - self.first_s) / lasted_s * readings >= LIVELY_READINGS

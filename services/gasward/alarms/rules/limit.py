@@ -9,10 +9,12 @@ import msgspec
 
 from gasward.alarms.settings import Signal
 from gasward.contracts.outputs import Severity
+from gasward.unit.calm import Calm, CalmReader
 from gasward.unit.facts import NEVER, PlacedEvent, Setup, Unit, Withdrawn
 from gasward.unit.findings import Alarm, Assessment
 from gasward.unit.held import JITTER, Held
-from gasward.unit.rule import ALARMS_CHANGED, ALARMS_GREW, NO_NEWS, Fact, Rule
+from gasward.unit.record.cells import Floats
+from gasward.unit.rule import ALARMS_CHANGED, ALARMS_GREW, NO_NEWS, Fact
 
 DEFAULT_HOLD_S = 60.0
 DEFAULT_CLEAR_S = 300.0
@@ -66,7 +68,7 @@ class Excursions(msgspec.Struct):
     previous_s: float = inf
 
 
-class LimitRule(Rule[Excursions]):
+class LimitRule(CalmReader[Excursions]):
     name = "limit"
     kept_fields = ("by_limit", "moment_s", "previous_s")
     memory_type = Excursions
@@ -143,6 +145,14 @@ class LimitRule(Rule[Excursions]):
                 elif excursions.pop(limit.key, None) is not None:
                     news = ALARMS_CHANGED
         return news
+
+    def calm(self, unit: Unit, memory: Excursions) -> Calm | None:
+        return None if memory.by_limit else Calm(inf, self._calm_ranges)
+
+    def read_calm(
+        self, memory: Excursions, times_s: list[float], signals: list[str], values: Floats
+    ) -> None:
+        memory.previous_s, memory.moment_s = [memory.moment_s, *times_s[-2:]][-2:]
 
     def take(self, unit: Unit, memory: Excursions, fact: Fact) -> None:
         match fact:

@@ -1,18 +1,22 @@
 """A sensor whose values are bad, frozen or missing. Those that fail together are one alert."""
 
 from collections.abc import Iterable
+from math import inf
 from typing import Self
 
 import msgspec
+import numpy as np
 
-from gasward.alarms.rules.frozen import Past, Run
+from gasward.alarms.rules.frozen import FROZEN_S, Past, Run
 from gasward.alarms.rules.sensor_words import Fault, sensor_alarm
 from gasward.contracts.instants import SECONDS_PER_DAY
 from gasward.fleet import UnitSettings
+from gasward.unit.calm import Calm, CalmReader
 from gasward.unit.facts import METER, NEVER, PlacedEvent, Setup, Unit
 from gasward.unit.findings import Alarm, Assessment
 from gasward.unit.near_names import near_names
-from gasward.unit.rule import ALARMS_CHANGED, NO_NEWS, Fact, Rule
+from gasward.unit.record.cells import Floats
+from gasward.unit.rule import ALARMS_CHANGED, NO_NEWS, Fact
 
 BAD_READINGS = 5
 BAD_S = 600.0
@@ -33,7 +37,7 @@ class Sensors(msgspec.Struct):
     alert_of: dict[str, str] = {}
 
 
-class SensorRule(Rule[Sensors]):
+class SensorRule(CalmReader[Sensors]):
     name = "sensor"
     kept_fields = ("last", "pasts", "bad", "equal", "missing", "alert_of")
     memory_type = Sensors
@@ -49,6 +53,7 @@ class SensorRule(Rule[Sensors]):
         self._may_be_weekly = may_be_weekly
         self._watched, self._frozen_s, self._inputs = watched, frozen_s, inputs
         self._most_signals = len(watched) + MOST_UNDECLARED
+        self._soonest_frozen_s = min([FROZEN_S, *filter(None, frozen_s.values())])
 
     @classmethod
     def for_unit(cls, setup: Setup) -> Self | None:
@@ -89,6 +94,37 @@ class SensorRule(Rule[Sensors]):
         if news:
             self._gather(unit, memory, time_s)
         return news
+
+    def calm(self, unit: Unit, memory: Sensors) -> Calm | None:
+        is_at_fault = memory.alert_of or memory.bad or memory.missing or unit.held.lapsed
+        if is_at_fault or not memory.last.keys() >= unit.held.step_signals.keys():
+            return None
+        until_s = unit.time_s + self._soonest_frozen_s
+        for name, run in memory.equal.items():
+            if name in self._frozen_s:
+                lasts_s = self._frozen_s[name] or inf
+            else:
+                lasts_s = memory.pasts[name].least_frozen_s(memory.last[name])
+            until_s = min(until_s, run.since_s + lasts_s)
+        # Short of it, so that rounding cannot decide.
+        return Calm(until_s - 1e-3)
+
+    def read_calm(
+        self, memory: Sensors, times_s: list[float], signals: list[str], values: Floats
+    ) -> None:
+        last = memory.last
+        before = np.concatenate(([[last[name] for name in signals]], values[:-1]))
+        repeats = values == before
+        # Only a repeat, and the value after one, can begin, prolong or end a run.
+        counts = repeats.copy()
+        counts[1:] |= repeats[:-1]
+        if memory.equal:
+            counts[0] |= [name in memory.equal for name in signals]
+        for row, column in np.argwhere(counts).tolist():
+            name = signals[column]
+            last[name] = before.item(row, column)
+            self._follow_equal(memory, times_s[row], {name: values.item(row, column)})
+        last.update(zip(signals, values[-1].tolist(), strict=True))
 
     def take(self, unit: Unit, memory: Sensors, fact: Fact) -> None:
         match fact:

@@ -16,7 +16,7 @@ from gasward.unit.record.cells import Floats
 # What was believed of a reading when it came: `running_when` said that the unit stood; an event
 # said so; it came late, so that nothing is known of `running_when` but its own value.
 OFF, STOPPED, LATE = 1, 2, 4
-_LEADING = 3
+LEADING = 3
 
 
 class Sheet(msgspec.Struct):
@@ -26,7 +26,12 @@ class Sheet(msgspec.Struct):
     data: bytearray
 
     def table(self) -> Floats:
-        return np.frombuffer(bytes(self.data), "<f8").reshape(-1, _LEADING + len(self.signals))
+        return np.frombuffer(bytes(self.data), "<f8").reshape(-1, LEADING + len(self.signals))
+
+    def moments(self) -> Iterator[tuple[float, float | None, dict[str, float]]]:
+        for time_s, meter, _, *values in self.table().tolist():
+            signals = dict(zip(self.signals, values, strict=True))
+            yield time_s, None if math.isnan(meter) else meter, signals
 
 
 @dataclass(slots=True)
@@ -43,8 +48,8 @@ class Batch:
 
 
 @lru_cache(maxsize=256)
-def _packer(signals: int) -> Callable[..., bytes]:
-    return struct.Struct(f"<{_LEADING + signals}d").pack
+def packer(signals: int) -> Callable[..., bytes]:
+    return struct.Struct(f"<{LEADING + signals}d").pack
 
 
 class Rows:
@@ -56,7 +61,7 @@ class Rows:
     def _hold(self, sheets: list[Sheet]) -> None:
         self._sheets = {sheet.signals: sheet for sheet in sheets}
         self._signals: tuple[str, ...] | None = None
-        self._data, self._pack = bytearray(), _packer(0)
+        self._data, self._pack = bytearray(), packer(0)
         self._moments: dict[float, dict[str, float]] | None = None
         self.size_bytes = sum(len(s.data) + _heading_bytes(s.signals) for s in sheets)
 
@@ -72,13 +77,21 @@ class Rows:
             if sheet is None:
                 sheet = self._sheets[names] = Sheet(names, bytearray())
                 self.size_bytes += _heading_bytes(names)
-            self._signals, self._data, self._pack = names, sheet.data, _packer(len(names))
+            self._signals, self._data, self._pack = names, sheet.data, packer(len(names))
         row = self._pack(time_s, math.nan if meter is None else meter, flags, *signals.values())
         self._data += row
         if self._moments is not None:
             self._note(time_s, meter, signals)
         size_bytes = self.size_bytes = self.size_bytes + len(row)
         return size_bytes
+
+    def extend(self, signals: tuple[str, ...], data: bytearray) -> None:
+        """With packed readings of the same signals as the last that was added."""
+        self._sheets[signals].data.extend(data)
+        self.size_bytes += len(data)
+        if self._moments is not None:
+            for moment in Sheet(signals, data).moments():
+                self._note(*moment)
 
     def read_at(self, time_s: float) -> dict[str, float] | None:
         """The values read at that very time, the meter among them; None if nothing was."""
@@ -95,9 +108,7 @@ class Rows:
 
     def __iter__(self) -> Iterator[tuple[float, float | None, dict[str, float]]]:
         for sheet in self._sheets.values():
-            for time_s, meter, _, *values in sheet.table().tolist():
-                signals = dict(zip(sheet.signals, values, strict=True))
-                yield time_s, None if math.isnan(meter) else meter, signals
+            yield from sheet.moments()
 
     def take_oldest(self, kept_bytes: int) -> Batch | None:
         """Give up all but about this much, and never a part of one moment."""
@@ -114,12 +125,12 @@ class Rows:
         if is_sorted:
             self._hold([Sheet(signals, bytearray(tables[signals][count:].data))])
             return _batch(signals, tables[signals][:count], next_s)
-        places = {name: place for place, name in enumerate(signals, _LEADING)}
-        taken, kept, start = np.full((count, _LEADING + len(signals)), np.nan), [], 0
+        places = {name: place for place, name in enumerate(signals, LEADING)}
+        taken, kept, start = np.full((count, LEADING + len(signals)), np.nan), [], 0
         for names, table in tables.items():
             is_old = table[:, 0] < next_s
             old = table[is_old]
-            columns = [*range(_LEADING), *map(places.__getitem__, names)]
+            columns = [*range(LEADING), *map(places.__getitem__, names)]
             taken[start : start + len(old), slice(None) if names == signals else columns] = old
             start += len(old)
             if len(old) < len(table):
@@ -130,7 +141,7 @@ class Rows:
 
 def _batch(signals: tuple[str, ...], table: Floats, next_s: float) -> Batch:
     rows = table.T.copy()
-    return Batch(signals, rows[0], rows[1], rows[2].astype(np.int64), rows[_LEADING:], next_s)
+    return Batch(signals, rows[0], rows[1], rows[2].astype(np.int64), rows[LEADING:], next_s)
 
 
 def _heading_bytes(signals: tuple[str, ...]) -> int:
