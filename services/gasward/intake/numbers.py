@@ -65,14 +65,15 @@ class NumberEvidence:
         self.doubts: dict[str, tuple[int, str]] = {}
         self.doubtful: Counter[str] = Counter()
 
-    def see(self, lines: Sequence[int], cells: Sequence[str]) -> None:
+    def see(self, lines: Sequence[int], cells: Sequence[str], times: int = 1) -> None:
+        """Each cell counts so many times."""
         text = "\n".join([cell for cell in cells if type(cell) is not TypedNumber])
         doubtful = TWO_WAYS.findall(text) if "." in text or "," in text else []
-        self.doubtful.update(doubtful)
+        self.doubtful.update({mark: times * doubtful.count(mark) for mark in set(doubtful)})
         for mark, pattern in _WITH_DECIMAL.items():
             # With this mark absent, only the other one used twice in a cell can vote for it.
             if mark in text or _TWICE[_OTHER[mark]].search(text):
-                self.votes[mark] += len(pattern.findall(text)) - len(doubtful)
+                self.votes[mark] += times * (len(pattern.findall(text)) - len(doubtful))
         for mark in sorted(set(doubtful) - self.doubts.keys()):
             found = (TWO_WAYS.search(cell) for cell in cells)
             self.doubts[mark] = next(
@@ -80,6 +81,9 @@ class NumberEvidence:
                 for line, two in zip(lines, found, strict=True)
                 if two and two[1] == mark
             )
+        self.look_for_numbers(cells)
+
+    def look_for_numbers(self, cells: Sequence[str]) -> None:
         if not self.has_numbers:
             self.has_numbers = any(read_number(cell, ".") is not None for cell in set(cells))
 

@@ -1,10 +1,10 @@
 """Telling what kind of file this is, from its content, and finding its tables."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from gasward.intake.encoding import detect_encoding
 from gasward.intake.files.columns.header import Records, Table, find_header
@@ -28,6 +28,11 @@ from gasward.intake.mistakes import SetupError, UnreadableFileError, Warn
 from gasward.intake.names import Names
 from gasward.intake.spelling import caseless, keyword
 
+if TYPE_CHECKING:
+    from gasward.intake.files.grids.grid import Grid
+
+# A smaller file is read row by row in less time than pyarrow takes to load.
+MOST_BYTES_BY_ROW = 500_000
 _JSON_SUFFIXES = {".json", ".jsonl", ".ndjson"}
 _PARQUET_MARKS = (b"PAR1", b"PARE")
 
@@ -70,7 +75,22 @@ def contents(
     ]
     if not tables:
         raise UnreadableFileError(f"{source.name}:1: {NO_HEADER}")
-    return [stacked(max(tables, key=lambda table: table.header.merit))]
+    table = max(tables, key=lambda table: table.header.merit)
+    read = partial(records, source, encoding, delimiter := table.delimiter or "")
+    if _is_influx(read) or not source.is_longer_than(MOST_BYTES_BY_ROW):
+        return [stacked(table)]
+    from gasward.intake.files.grids.delimited import delimited_grids
+
+    width = len(table.header.columns)
+    return [_with_grids(table, partial(delimited_grids, source, encoding, delimiter, width))]
+
+
+def _with_grids(table: Table, grids: "Callable[[], Iterable[Grid]]") -> Table:
+    """Unless it has to be reshaped, which is done row by row."""
+    from gasward.intake.files.grids.kept import KeptGrids
+
+    reshaped = stacked(table)
+    return replace(table, grids=KeptGrids(table, grids)) if reshaped is table else reshaped
 
 
 def _table(
@@ -85,21 +105,25 @@ def _table(
 
 def _parquet(source: Source, names: Names, options: FileOptions) -> Table:
     # Here, because pyarrow is slow to load.
-    from gasward.intake.files.formats.parquet import parquet_records
+    from gasward.intake.files.formats.parquet import parquet_grids, parquet_records
 
     read = partial(parquet_records, source)
     if table := _table(source.name, title_of(source.name), read, None, names, options):
-        return stacked(table)
+        return _with_grids(table, partial(parquet_grids, source))
     raise UnreadableFileError(f"{source.name}:1: {NO_HEADER}")
 
 
 def _delimited(source: Source, encoding: str, delimiter: str) -> Records:
     read = partial(records, source, encoding, delimiter)
-    first = next((record.cells for record in read() if record.text.strip()), None)
-    if first and first[0] in INFLUX_MARKS:
+    if _is_influx(read):
         headings = influx_headings(read())
         return lambda: influx_records(read(), headings)
     return read
+
+
+def _is_influx(read: Records) -> bool:
+    first = next((record.cells for record in read() if record.text.strip()), None)
+    return bool(first and first[0] in INFLUX_MARKS)
 
 
 def _encoding(

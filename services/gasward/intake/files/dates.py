@@ -167,19 +167,19 @@ class MidnightEvidence:
 
     def __init__(self) -> None:
         self._midnights = 0
-        self._has_clock_times = False
+        self.has_clock_times = False
 
     def see(self, cells: Sequence[str]) -> None:
-        for cell in () if self._has_clock_times else cells:
+        for cell in () if self.has_clock_times else cells:
             if _MIDNIGHT.search(cell):
                 self._midnights += 1
             elif cell[:1].isalnum() and any(map(str.isdecimal, cell)) and not is_date_only(cell):
-                self._has_clock_times = True
+                self.has_clock_times = True
                 return
 
     @property
     def are_dates(self) -> bool:
-        return self._midnights > 1 and not self._has_clock_times
+        return self._midnights > 1 and not self.has_clock_times
 
 
 class DateEvidence:
@@ -193,24 +193,25 @@ class DateEvidence:
         self.doubt: tuple[int, str] | None = None
         self.doubtful = 0
 
-    def see(self, lines: Sequence[int], cells: Sequence[str]) -> None:
+    def see(self, lines: Sequence[int], cells: Sequence[str], times: int = 1) -> None:
+        """Each cell counts so many times."""
         text = "\n".join(cells)
         for number in _NUMERIC.findall(text):
             self._numbers[
                 _DAY_NUMBERS[0] <= float(number.replace(",", ".")) <= _DAY_NUMBERS[1]
-            ] += 1
+            ] += times
         if not _YEAR_LAST.search(text):
             return
         for line, cell in zip(lines, cells, strict=True):
             if found := _YEAR_LAST.match(cell):
                 first, middle = int(found[1]), int(found[3])
-                self._dotted += found[2] == "."
-                self._short_and_dashed += _is_short_and_dashed(found)
+                self._dotted += times * (found[2] == ".")
+                self._short_and_dashed += times * _is_short_and_dashed(found)
                 if _is_doubtful(found):
                     self.doubt = self.doubt or (line, cell)
-                    self.doubtful += 1
+                    self.doubtful += times
                 elif min(first, middle) <= 12 < max(first, middle) <= 31:
-                    self._votes["dmy" if first > middle else "mdy"] += 1
+                    self._votes["dmy" if first > middle else "mdy"] += times
 
     @property
     def day_numbers(self) -> bool:

@@ -99,10 +99,10 @@ class JsonFile:
                     yield Outgoing("", -inf, _unit_named(value) or shared, value)
 
     def _batches(self) -> Iterator[tuple[Sequence[int], list[bytes]]]:
-        batches = self._source.line_batches(self._encoding)
-        _, head = next(self._source.line_batches(self._encoding), (1, [b""]))
-        if not is_spread(head):
-            yield from ((range(first, first + len(lines)), lines) for first, lines in batches)
+        head = next(self._source.lines(self._encoding), None)
+        if head is None or not is_spread(head.each()):
+            for lines in self._source.lines(self._encoding):
+                yield range(lines.first, lines.first + lines.number), lines.each()
             return
         values = spread_values(self._source.text(self._encoding))
         while batch := list(islice(values, _BATCH)):

@@ -12,8 +12,9 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from io import BufferedIOBase
+from itertools import accumulate
 from pathlib import Path
-from typing import cast
+from typing import NamedTuple, cast
 from zipfile import BadZipFile, ZipFile, is_zipfile
 
 from gasward.intake.limits import MOST_MESSAGE_BYTES
@@ -24,6 +25,21 @@ _CHUNK_BYTES = 1 << 16
 _PACKERS = {rb"\x1f\x8b": gzip.GzipFile, rb"BZh[1-9]": bz2.BZ2File, rb"\xfd7zXZ": lzma.LZMAFile}
 _PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 _WORKBOOK_PARTS = ("[Content_Types].xml", "mimetype")
+
+
+class Lines(NamedTuple):
+    """Whole lines as UTF-8, with `end` between them."""
+
+    first: int
+    number: int
+    text: bytes
+    end: bytes = b"\n"
+
+    def each(self) -> list[bytes]:
+        return self.text.split(self.end)
+
+    def joined(self) -> bytes:
+        return self.text if self.end == b"\n" else self.text.replace(self.end, b"\n")
 
 
 class Source:
@@ -47,11 +63,11 @@ class Source:
         whole = b"".join(self._as_utf8(encoding))
         return whole.removeprefix(codecs.BOM_UTF8).decode(errors="surrogateescape")
 
-    def line_batches(self, encoding: str) -> Iterator[tuple[int, list[bytes]]]:
-        """Lines as UTF-8 without their ends, each batch with the number of its first line.
+    def is_longer_than(self, size_bytes: int) -> bool:
+        return any(size > size_bytes for size in accumulate(map(len, self.chunks())))
 
-        A line beyond the limit on messages is cut just past it.
-        """
+    def lines(self, encoding: str) -> Iterator[Lines]:
+        """A line beyond the limit on messages is cut just past it."""
         number, rest, line_end = 1, b"", b""
         for chunk in self._as_utf8(encoding):
             if not line_end:
@@ -63,11 +79,12 @@ class Source:
             chunk = rest + chunk
             if b"\r" in chunk:
                 chunk = chunk.replace(b"\r\n", b"\n")
-            *lines, rest = chunk.split(line_end)
-            yield number, lines
-            number += len(lines)
+            text, end, rest = chunk.rpartition(line_end)
+            if end:
+                yield (lines := Lines(number, text.count(end) + 1, text, end))
+                number += lines.number
         if rest:
-            yield number, [rest]
+            yield Lines(number, 1, rest, line_end)
 
     def _as_utf8(self, encoding: str) -> Iterator[bytes]:
         if codecs.lookup(encoding).name == "utf-8":

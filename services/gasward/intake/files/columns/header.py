@@ -3,7 +3,9 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from functools import cached_property
+from itertools import islice, takewhile
+from typing import TYPE_CHECKING
 
 from gasward.intake.files.columns.header_rows import Row, take_measures, with_groups
 from gasward.intake.files.columns.headings import Column, Headings
@@ -17,10 +19,13 @@ from gasward.intake.files.columns.time_columns import (
 from gasward.intake.files.formats.delimited import Record
 from gasward.intake.files.options import FileOptions
 
+if TYPE_CHECKING:
+    from gasward.intake.files.grids.grid import Grid
+
 _ROWS_SEARCHED = 100
 _ROWS_BELOW = 20
 # How a comment or a ruled line begins.
-_ASIDES = ("#", '"#', "```", "---", "===", "|-", "| -", "|:", "| :", "+-")
+ASIDES = ("#", '"#', "```", "---", "===", "|-", "| -", "|:", "| :", "+-")
 _RULED = re.compile(r"[-=|+:\s]*--[-=|+:\s]*|=+\s*")
 
 Records = Callable[[], Iterable[Record]]
@@ -37,6 +42,10 @@ class Header:
     # The titles and notes above it, with tabs between their cells.
     lines_above: list[str] = field(default_factory=list)
 
+    @property
+    def last_line(self) -> int:
+        return self.note_lines[-1] if self.note_lines else self.line
+
     def column(self, role: str) -> Column | None:
         return next((column for column in self.columns if column.role == role), None)
 
@@ -52,6 +61,8 @@ class Table:
     # None where cells are kept apart by more than a character, as in a workbook.
     delimiter: str | None
     options: FileOptions
+    # The same rows as `rows` gives, by column. Only for a table that is worth the start-up.
+    grids: "Iterable[Grid] | None" = None
 
     @property
     def place(self) -> str:
@@ -65,20 +76,28 @@ class Table:
     def has_dates(self) -> bool:
         return self.header.column("time") is not None
 
+    @cached_property
+    def header_cells(self) -> list[list[str]]:
+        """Of the header's own line, and of its notes."""
+        header = self.header
+        head = takewhile(lambda record: record.line <= header.last_line, self.records())
+        own_lines = (header.line, *header.note_lines)
+        return [record.cells for record in head if record.line in own_lines and record.cells]
+
     def rows(self) -> Iterator[Record]:
-        """The records below the header, without empty ones, comments and repeats of the header."""
-        own_lines = (self.header.line, *self.header.note_lines)
-        above: list[list[str] | None] = []
-        for record in self.records():
-            line, cells, text = record
-            if line <= own_lines[-1] and (line in own_lines or line < own_lines[0]):
-                above += [cells] if line in own_lines else []
-            elif cells is None or (
+        return filter(self.is_row, self.records())
+
+    def is_row(self, record: Record) -> bool:
+        """Whether it lies below the header, and is not empty, a comment or the header again."""
+        line, cells, text = record
+        return line > self.header.line and (
+            cells is None
+            or (
                 any(cells)
-                and cells not in above
-                and not (text.startswith(_ASIDES) and _is_aside(record))
-            ):
-                yield record
+                and cells not in self.header_cells
+                and not (text.startswith(ASIDES) and _is_aside(record))
+            )
+        )
 
 
 def find_header(records: Records, headings: Headings, name: str) -> Header | None:

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from itertools import islice, zip_longest
 
 from gasward.fleet.exports import DateOrder
+from gasward.intake.files.columns.first_words import FirstWords
 from gasward.intake.files.columns.header import Table
 from gasward.intake.files.columns.headings import Column
+from gasward.intake.files.columns.stretches import stretches
 from gasward.intake.files.dates import DateEvidence, MidnightEvidence
 from gasward.intake.files.unit_count import UnitCount
 from gasward.intake.mistakes import AmbiguousFileError
@@ -14,9 +15,7 @@ from gasward.intake.names import Names
 from gasward.intake.numbers import DecimalMark, NumberEvidence, read_number
 from gasward.intake.words import IGNORE
 
-_ROWS_AT_ONCE = 2000
 _NEVER_NUMBERS = ("time", "date", "unit", "id", "kind", "tag", "work_order", "note", IGNORE)
-_MOST_WORDS = 100
 
 
 class Survey:
@@ -28,7 +27,7 @@ class Survey:
         self._numbers = {
             c.index: NumberEvidence() for c in header.columns if c.role not in _NEVER_NUMBERS
         }
-        self._words: list[dict[str, int]] = [{} for _ in header.columns]
+        words = [FirstWords() for _ in header.columns]
         self.widths: Counter[int] = Counter()
         # The columns in which anything is written, and those in which a cell is empty.
         self.filled: set[int] = set()
@@ -36,29 +35,25 @@ class Survey:
         dated = header.column("date") or header.column("time")
         timed = header.column("time")
         spans = {c.index for c in header.columns if c.role == "until" or c.shared_field == "from"}
-        rows = (record for record in table.rows() if record.cells)
-        while batch := list(islice(rows, _ROWS_AT_ONCE)):
-            lines = [record.line for record in batch]
-            self.widths.update(len(record.cells or ()) for record in batch)
-            by_column = zip_longest(*(record.cells or () for record in batch), fillvalue="")
-            for column, cells in zip(header.columns, by_column, strict=False):
-                if any(cells):
+        for widths, stretch in stretches(table):
+            self.widths.update(widths)
+            for column, cells in zip(header.columns, stretch, strict=False):
+                if cells.is_filled:
                     self.filled.add(column.index)
-                if not all(cells):
+                if cells.is_gapped:
                     self.gapped.add(column.index)
                 if column.role == "unit":
-                    units.see(dict.fromkeys(cells))
+                    units.see(cells.different())
                 if column is timed:
-                    midnights.see(cells)
+                    cells.show_midnights(midnights)
                 if spans and (column is dated or column.index in spans):
-                    self._all_dates.see(lines, cells)
+                    cells.show_dates(self._all_dates)
                 if column is dated:
-                    self._dates.see(lines, cells)
+                    cells.show_dates(self._dates)
                 elif column.index in self._numbers:
-                    self._numbers[column.index].see(lines, cells)
-                if len(known := self._words[column.index]) < _MOST_WORDS:
-                    for cell in sorted(set(cells).difference(known, ("",)))[:_MOST_WORDS]:
-                        known[cell] = lines[cells.index(cell)]
+                    cells.show_numbers(self._numbers[column.index])
+                cells.show_words(words[column.index])
+        self._words = [of_column.lines() for of_column in words]
         self._numeric = {at for at, cells in enumerate(self._words) if _are_numbers(cells)}
         self._votes = sum((c.votes for c in self._numbers.values()), Counter[DecimalMark]())
         self.day_numbers = self._dates.day_numbers

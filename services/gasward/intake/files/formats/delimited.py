@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import count, islice
 from typing import NamedTuple
 
-from gasward.intake.files.source import Source
+from gasward.intake.files.source import Lines, Source
 
 DELIMITERS = (",", ";", "\t", "|")
 _MOST_LINES_IN_A_RECORD = 50
@@ -23,19 +23,47 @@ class Record(NamedTuple):
 
 
 def records(source: Source, encoding: str, delimiter: str) -> Iterator[Record]:
-    ahead: deque[tuple[int, str]] = deque()
-    for first, batch in source.line_batches(encoding):
-        text = b"\n".join(batch).decode(errors="replace").replace("\0", "").replace("\x1a", "")
+    splitter = Splitter(delimiter)
+    for lines in source.lines(encoding):
+        yield from splitter.records(lines)
+    yield from splitter.rest()
+
+
+class Splitter:
+    """A line that opens a quote waits for those that may close it."""
+
+    def __init__(self, delimiter: str) -> None:
+        self._delimiter = delimiter
+        self._ahead: deque[tuple[int, str]] = deque()
+
+    @property
+    def waits(self) -> bool:
+        return bool(self._ahead)
+
+    def records(self, batch: Lines) -> Iterator[Record]:
+        ahead, delimiter = self._ahead, self._delimiter
+        text = batch.joined().decode(errors="replace").replace("\0", "").replace("\x1a", "")
         lines = text.split("\n")
         if not ahead and _is_bare(text, delimiter):
             rows = [line.split(delimiter) for line in lines]
-            yield from map(Record._make, zip(count(first), rows, lines))
-            continue
-        ahead.extend(enumerate(lines, first))
-        while ahead and ('"' not in ahead[0][1] or len(ahead) > _MOST_LINES_IN_A_RECORD):
+            yield from map(Record._make, zip(count(batch.first), rows, lines))
+            return
+        ahead.extend(enumerate(lines, batch.first))
+        while ahead and (ahead[0][1].count('"') % 2 == 0 or len(ahead) > _MOST_LINES_IN_A_RECORD):
             yield _next_record(ahead, delimiter)
-    while ahead:
-        yield _next_record(ahead, delimiter)
+
+    def rest(self) -> Iterator[Record]:
+        while self._ahead:
+            yield _next_record(self._ahead, self._delimiter)
+
+
+def cells_of(text: str, delimiter: str) -> list[str] | None:
+    """Of the text of one record."""
+    if '"' not in text:
+        return list(map(str.strip, text.split(delimiter)))
+    cells = _cells(text, delimiter, strict=True)
+    is_closed = text.count('"') % 2 == 0
+    return _cells(text, delimiter, strict=False) if cells is None and is_closed else cells
 
 
 def _is_bare(text: str, delimiter: str) -> bool:
@@ -46,11 +74,9 @@ def _is_bare(text: str, delimiter: str) -> bool:
 
 def _next_record(ahead: deque[tuple[int, str]], delimiter: str) -> Record:
     number, text = ahead.popleft()
-    if '"' not in text:
-        return Record(number, list(map(str.strip, text.split(delimiter))), text)
-    cells = _cells(text, delimiter, strict=True)
+    cells = cells_of(text, delimiter)
     if cells is not None or text.count('"') % 2 == 0:
-        return Record(number, cells or _cells(text, delimiter, strict=False), text)
+        return Record(number, cells, text)
     # Either a quoted cell goes on over several lines, or the quote is a stray one, to which the
     # csv module would lose all the rows up to the next.
     joined = text

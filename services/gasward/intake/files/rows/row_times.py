@@ -38,13 +38,18 @@ class RowTimes:
 
     def instants(self, line: int, time: str, date: str | None = None) -> tuple[float, float]:
         """The earlier and the later reading of a time, which differ in the hour that repeats."""
-        if not time or date == "":
-            raise UnusableError("bad-time", "the row has no time")
-        time = _joined(time, date)
+        time = _whole(time, date)
         if self._last is None or self._last[0] != time:
             moment = read_time(time, self._order, day_numbers=self._day_numbers)
             self._last = time, self._placed(line, time, moment)
         return self._last[1]
+
+    def foreseen(self, time: str, date: str | None) -> tuple[float, float, bool]:
+        """What `instants` will give, and whether the time names no zone. It warns of nothing."""
+        time = _whole(time, date)
+        moment = read_time(time, self._order, day_numbers=self._day_numbers)
+        is_local = isinstance(moment, datetime) and moment.tzinfo is None
+        return *self._placed(None, time, moment), is_local
 
     def day_start_s(self, line: int, time: str, date: str | None = None) -> float | None:
         """When the row's day began, if the row is dated by no more than its day."""
@@ -74,7 +79,7 @@ class RowTimes:
                 return day_bounds(moment.date(), self._zone_for(line, text))[is_end]
         return self._placed(line, text, moment)[is_end]
 
-    def _placed(self, line: int, text: str, moment: datetime | float) -> tuple[float, float]:
+    def _placed(self, line: int | None, text: str, moment: datetime | float) -> tuple[float, float]:
         if not isinstance(moment, datetime):
             return moment, moment
         if moment.tzinfo is not None or moment.year not in _SAFE_YEARS:
@@ -84,7 +89,7 @@ class RowTimes:
                 raise UnusableError("bad-time", f"{text!r} is not a usable time: {error}") from None
             if moment.tzinfo is not None:
                 return time_s, time_s
-        return instants_of(moment, self._zone_for(line, text))
+        return instants_of(moment, self.zone or UTC if line is None else self._zone_for(line, text))
 
     def _zone_for(self, line: int, text: str) -> tzinfo:
         if self._doubt:
@@ -119,6 +124,12 @@ def _doubt(stated: StatedZone, given: tzinfo | None, used: tzinfo) -> str | None
         f"{said}, which {cause}. Its times are read in {used}. Settle that with --timezone (such "
         "as America/New_York, or -05:00), or `timezone` under `exports.files` in the fleet file."
     )
+
+
+def _whole(time: str, date: str | None) -> str:
+    if not time or date == "":
+        raise UnusableError("bad-time", "the row has no time")
+    return _joined(time, date)
 
 
 def _joined(time: str, date: str | None) -> str:

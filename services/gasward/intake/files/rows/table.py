@@ -1,11 +1,13 @@
 """One table as journal entries. A bad row is rejected and costs only itself."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack
 from itertools import combinations, islice
-from typing import Any, NamedTuple
+from math import inf
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gasward.contracts.instants import format_instant
-from gasward.contracts.journal import Reading
+from gasward.contracts.journal import EventEntry, Reading
 from gasward.contracts.outputs import Rejected
 from gasward.intake.collectors.quality import is_failed_value
 from gasward.intake.events import EventReader, Input
@@ -28,6 +30,11 @@ from gasward.intake.spelling import caseless, keyword, shown
 from gasward.intake.values import is_blank
 from gasward.intake.words import IGNORE
 
+if TYPE_CHECKING:
+    from gasward.intake.files.grids.long_order import LongOrder
+
+# With any of these, a long table's row may be more than one value of telemetry.
+_BEYOND_A_VALUE = ("kind", "id", "work", "work_order", METER)
 _MOST_REMARKS_ON_VALUES = 5
 _MOST_ROWS_COMPARED = 200
 _MOST_TEXTS = 20
@@ -82,42 +89,88 @@ class TableReader:
         self.texts: dict[str, set[str]] = {}
 
     def entries(self, now_s: float) -> Iterator[Input | Rejected]:
-        table, plain, width = self.table, self._plain, len(self.table.header.columns)
-        order = TableOrder(is_long=table.is_long, has_revisions="revision" in self._layout.shared)
         orders = self._orders(self._run.counted_orders)
         turns = Turns(self._survey, self._layout)
-        has_labels = bool(turns.labels)
-        with order:
-            for record in table.rows():
-                line, cells, _ = record
-                if (
-                    plain
-                    and cells
-                    and len(cells) == width
-                    and (found := plain.read(line, cells, self._units, now_s))
-                ):
-                    for reading in found[0]:
-                        order.take(line, reading, found[1])
-                        if has_labels:
-                            turns.see(cells, reading)
-                    continue
-                try:
-                    row = self._row(record, orders)
-                except UnusableError as error:
-                    yield self._rejected(error, record, record.text.encode(errors="replace"))
-                    continue
-                if row and (refused := self._take(row, order, turns, now_s)):
-                    yield from refused
-            for row in orders.done():
-                yield from self._take(row, order, turns, now_s)
+        with ExitStack() as stack:
+            read = self._read_grids if self._gives_one_value_a_row() else self._read_rows
+            order = yield from read(stack, orders, turns, now_s)
             for remark in self._closing_remarks(order, orders):
                 self._warn(remark)
             yield from self._run.clashes.watch(order.entries(), self._tell_clash)
         for remark in turns.remarks(self._run.clashes):
-            self._warn(f"{table.place}: {remark}")
+            self._warn(f"{self.table.place}: {remark}")
+
+    def _gives_one_value_a_row(self) -> bool:
+        layout = self._layout
+        return (
+            self.table.grids is not None
+            and layout.kind == "telemetry"
+            and layout.roles.keys() >= {"time", "tag", "value"}
+            and layout.roles.keys().isdisjoint(_BEYOND_A_VALUE)
+            and not layout.shared
+        )
+
+    def _read_grids(
+        self, stack: ExitStack, orders: WorkOrders[Row], turns: Turns, now_s: float
+    ) -> "Generator[Rejected, None, LongOrder]":
+        from gasward.intake.files.grids.long_order import LongOrder
+        from gasward.intake.files.grids.long_rows import LongRows
+
+        def read_time(time: str, date: str | None) -> tuple[float, float, bool]:
+            first_s, later_s, is_local = self._times.foreseen(time, date)
+            return self._events.time_s(first_s, inf), later_s, is_local
+
+        def read_with_care(record: Record) -> Reading | Rejected | None:
+            row = self._row_or_rejected(record, orders)
+            if not isinstance(row, Row):
+                return row
+            (fields,) = row.events
+            entry = self._entry_or_rejected(row, fields, now_s)
+            assert not isinstance(entry, EventEntry)
+            return entry
+
+        width = len(self.table.header.columns)
+        rows = LongRows(self._layout, width, self._values, read_time, read_with_care)
+        order = stack.enter_context(LongOrder())
+        for grid in self.table.grids or ():
+            yield from rows.read(grid, order, turns, now_s)
+        return order
+
+    def _read_rows(
+        self, stack: ExitStack, orders: WorkOrders[Row], turns: Turns, now_s: float
+    ) -> Generator[Rejected, None, TableOrder]:
+        table, plain, width = self.table, self._plain, len(self.table.header.columns)
+        order = TableOrder(is_long=table.is_long, has_revisions="revision" in self._layout.shared)
+        stack.enter_context(order)
+        has_labels = bool(turns.labels)
+        for record in table.rows():
+            line, cells, _ = record
+            if (
+                plain
+                and cells
+                and len(cells) == width
+                and (found := plain.read(line, cells, self._units, now_s))
+            ):
+                for reading in found[0]:
+                    order.take(line, reading, found[1])
+                    if has_labels:
+                        turns.see(cells, reading)
+            elif isinstance(row := self._row_or_rejected(record, orders), Rejected):
+                yield row
+            elif row:
+                yield from self._take(row, order, turns, now_s)
+        for row in orders.done():
+            yield from self._take(row, order, turns, now_s)
+        return order
 
     def _orders(self, counted: set[tuple[str, ...]]) -> WorkOrders[Row]:
         return WorkOrders(self._words, counted, has_statuses=bool(self._order_columns))
+
+    def _row_or_rejected(self, record: Record, orders: WorkOrders[Row]) -> Row | Rejected | None:
+        try:
+            return self._row(record, orders)
+        except UnusableError as error:
+            return self._rejected(error, record, record.text.encode(errors="replace"))
 
     def _row(self, record: Record, orders: WorkOrders[Row]) -> Row | None:
         """None if the row tells of nothing, or waits for the rest of its order's history."""
@@ -179,20 +232,23 @@ class TableReader:
             events[-1]["time_precision"] = "day"
         return Row(record, events, later_s)
 
-    def _take(self, row: Row, order: TableOrder, turns: Turns, now_s: float) -> list[Rejected]:
-        refused = []
+    def _take(self, row: Row, order: TableOrder, turns: Turns, now_s: float) -> Iterator[Rejected]:
         for fields in row.events:
-            try:
-                entry = self._entry(row.record, fields, now_s)
-                order.take(row.record.line, entry, row.later_s)
-                if turns.labels and isinstance(entry, Reading):
-                    turns.see(row.record.cells or [], entry)
-            except UnusableError as error:
-                # As an event it can be sent again, which a row without its header cannot.
-                event = encode_json({**fields, "time": format_instant(fields["time"])})
-                raw = event if self._has_dates else row.record.text.encode(errors="replace")
-                refused.append(self._rejected(error, row.record, raw))
-        return refused
+            if isinstance(entry := self._entry_or_rejected(row, fields, now_s), Rejected):
+                yield entry
+                continue
+            order.take(row.record.line, entry, row.later_s)
+            if turns.labels and isinstance(entry, Reading):
+                turns.see(row.record.cells or [], entry)
+
+    def _entry_or_rejected(self, row: Row, fields: Fields, now_s: float) -> Input | Rejected:
+        try:
+            return self._entry(row.record, fields, now_s)
+        except UnusableError as error:
+            # As an event it can be sent again, which a row without its header cannot.
+            event = encode_json({**fields, "time": format_instant(fields["time"])})
+            raw = event if self._has_dates else row.record.text.encode(errors="replace")
+            return self._rejected(error, row.record, raw)
 
     def _is_shifted(self, cells: list[str], count: int, kind: str) -> bool:
         if self.table.delimiter is None:
@@ -234,14 +290,16 @@ class TableReader:
                     "plainly a number. Such values are dropped and counted."
                 )
 
-    def _closing_remarks(self, order: TableOrder, orders: WorkOrders[Row]) -> Iterator[str]:
+    def _closing_remarks(
+        self, order: "TableOrder | LongOrder", orders: WorkOrders[Row]
+    ) -> Iterator[str]:
         table = self.table
         if unsettled := order.settle_twofold():
             yield (
                 f"{table.name}:{unsettled[0]}: clocks in {self._times.zone} showed this "
                 "time twice, and the first is taken. Add the offset to the time to settle it."
             )
-        if not self._has_dates and order.turns:
+        if not self._has_dates and isinstance(order, TableOrder) and order.turns:
             yield (
                 f"{table.place}: a unit's hour meter both rises and falls. With no dates, rows "
                 "are put in the meter's order, so give each life on a new meter a unit of its own."

@@ -1,25 +1,14 @@
 """A table's events in their true order, however its rows were sorted."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import groupby
 
 from gasward.contracts.instants import format_instant
 from gasward.contracts.journal import EventEntry, Reading
 from gasward.intake.events import Input
+from gasward.intake.files.rows.twofold import Twofold, Twofolds
 from gasward.intake.files.sorting import Direction, Sorter, Ties
 from gasward.intake.limits import MOST_SIGNALS_PER_EVENT
-
-
-@dataclass
-class Twofold:
-    """An entry in the hour that repeats when summer time ends, dated to its first pass."""
-
-    line: int
-    number: int
-    entry: Input
-    later_s: float
 
 
 class TableOrder(Sorter[Input]):
@@ -28,7 +17,7 @@ class TableOrder(Sorter[Input]):
         self._is_long, self._has_revisions = is_long, has_revisions
         self._count = 0
         self._steps = Direction()
-        self._twofold: dict[object, list[Twofold]] = defaultdict(list)
+        self._twofolds: Twofolds[Input] = Twofolds()
         self._ties = Ties()
         self._last_line = 0
         # The unit and time of each event whose row also holds a reading.
@@ -49,21 +38,17 @@ class TableOrder(Sorter[Input]):
             self.add(entry.time_s, self._count, entry)
         else:
             kind = entry.fields["kind"] if isinstance(entry, EventEntry) else None
-            night = (series, kind, format_instant(entry.time_s)[:4])
-            self._twofold[night].append(Twofold(line, self._count, entry, later_s))
+            row = Twofold(line, self._count, entry.time_s, later_s, entry)
+            self._twofolds.hold((series, kind), row)
 
     def settle_twofold(self) -> list[int]:
         """Date each to the pass that the rows' order shows. Returns lines where it shows none."""
-        unsettled = []
-        for rows in self._twofold.values():
-            rows = rows[::-1] if self._is_newest_first else rows
-            second_pass = _second_pass(rows)
-            unsettled += [] if second_pass else [row.line for row in rows]
-            for row in second_pass:
-                _redate(row.entry, row.later_s)
-            for row in rows:
-                self.add(row.entry.time_s, row.number, row.entry)
-        return sorted(unsettled)
+        rows, unsettled = self._twofolds.settled(is_newest_first=self._is_newest_first)
+        for row in rows:
+            if row.time_s != row.held.time_s:
+                _redate(row.held, row.time_s)
+            self.add(row.time_s, row.number, row.held)
+        return unsettled
 
     def entries(self) -> Iterator[Input]:
         turn_ties = self._is_newest_first and not self._ties.are_oldest_first
@@ -73,7 +58,7 @@ class TableOrder(Sorter[Input]):
         for _, moment in groupby(self.in_order(), lambda entry: entry.time_s):
             entries = list(moment)
             entries = self._turned(entries) if turn_ties else entries
-            yield from _joined(entries, by_id=self._has_revisions) if self._is_long else entries
+            yield from joined(entries, by_id=self._has_revisions) if self._is_long else entries
 
     def _turned(self, moment: Iterable[Input]) -> list[Input]:
         """The last row first. A row's reading stays before its event."""
@@ -96,44 +81,35 @@ class TableOrder(Sorter[Input]):
         return self._steps.back > self._steps.forward
 
 
-def _second_pass(rows: list[Twofold]) -> list[Twofold]:
-    steps = list(enumerate(pairwise(row.entry.time_s for row in rows), 1))
-    for at, (before_s, after_s) in steps:
-        if after_s < before_s:
-            return rows[at:]
-    # Sorted by the wall clock, or hourly: of two equal times, the second is the later.
-    return [rows[at] for at, (before_s, after_s) in steps if after_s == before_s]
-
-
 def _redate(entry: Input, time_s: float) -> None:
     entry.time_s = time_s
     if isinstance(entry, EventEntry):
         entry.fields["time"] = format_instant(time_s)
 
 
-def _joined(entries: Iterable[Input], *, by_id: bool) -> list[Input]:
+def joined(entries: Iterable[Input], *, by_id: bool) -> list[Input]:
     """A long table's rows of one unit and moment, as one reading, or as one for each id."""
-    joined: list[Input] = []
+    whole: list[Input] = []
     growing: dict[str, Reading] = {}
     for entry in entries:
         reading = growing.get(entry.unit)
         if isinstance(entry, EventEntry):
             growing.pop(entry.unit, None)
-            joined.append(entry)
+            whole.append(entry)
         elif (
             reading is None
             or len(reading.signals) + len(reading.bad) >= MOST_SIGNALS_PER_EVENT
             or (by_id and (reading.id, reading.revision) != (entry.id, entry.revision))
         ):
-            joined.append(entry)
+            whole.append(entry)
             growing[entry.unit] = entry
         elif any(
             name in reading.signals or name in reading.bad for name in (*entry.signals, *entry.bad)
         ):
-            joined.append(entry)
+            whole.append(entry)
         else:
             reading.signals.update(entry.signals)
             reading.bad += entry.bad
             if reading.meter_hours is None:
                 reading.meter_hours = entry.meter_hours
-    return joined
+    return whole

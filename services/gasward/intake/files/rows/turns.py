@@ -50,19 +50,25 @@ class Turns:
         for column in self.labels:
             if name is None or column.index >= len(cells) or not (label := cells[column.index]):
                 continue
-            if (signal := self._signals.get(key := (column.index, reading.unit, name))) is None:
-                if len(self._signals) >= MOST_CACHED:
-                    return
-                signal = self._signals[key] = _Signal()
-            if (series := signal.by_label.get(label)) is None:
-                series = signal.by_label[label] = _Series(time_s, time_s)
-            if time_s > series.last_s:
-                series.last_s = time_s
-            elif time_s < series.first_s:
-                series.first_s = time_s
-            series.rows += 1
-            series.turns += series is not signal.latest
-            signal.latest = series
+            self.see_run((column.index, reading.unit, name), label, time_s, time_s, 1)
+
+    def see_run(
+        self, key: tuple[int, str, str], label: str, first_s: float, last_s: float, rows: int
+    ) -> None:
+        """Rows with one label that follow each other. The key is the column, unit and signal."""
+        if (signal := self._signals.get(key)) is None:
+            if len(self._signals) >= MOST_CACHED:
+                return
+            signal = self._signals[key] = _Signal()
+        if (series := signal.by_label.get(label)) is None:
+            series = signal.by_label[label] = _Series(first_s, last_s)
+        if last_s > series.last_s:
+            series.last_s = last_s
+        if first_s < series.first_s:
+            series.first_s = first_s
+        series.rows += rows
+        series.turns += series is not signal.latest
+        signal.latest = series
 
     def remarks(self, clashes: Clashes) -> Iterator[str]:
         """One for each column, of a signal for which no clash has been told."""
