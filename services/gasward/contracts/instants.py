@@ -2,9 +2,10 @@
 
 import math
 import re
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, date, datetime, tzinfo
 from typing import Annotated
 
+import msgspec
 from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
 SECONDS_PER_HOUR = 3600.0
@@ -12,6 +13,7 @@ SECONDS_PER_DAY = 86400.0
 # A device that has lost its clock starts again from 1970.
 EARLIEST_S = datetime(1971, 1, 1, tzinfo=UTC).timestamp()
 LATEST_S = datetime(9999, 1, 1, tzinfo=UTC).timestamp()
+_MONTHS = tuple(f"{date(2001, month, 1):%B}" for month in range(1, 13))
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
@@ -61,13 +63,14 @@ def _from_epoch(count: float) -> float:
 
 
 def format_instant(seconds: float) -> str:
-    return datetime.fromtimestamp(seconds, UTC).isoformat()[:-6] + "Z"
+    text: str = msgspec.to_builtins(datetime.fromtimestamp(seconds, UTC))
+    return text
 
 
 def format_day(seconds: float) -> str:
     """A date for a sentence, such as 14 March 2026."""
     day = datetime.fromtimestamp(seconds, UTC)
-    return f"{day.day} {day:%B %Y}"
+    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
 
 
 def _validate(value: object) -> float:

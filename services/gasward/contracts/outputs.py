@@ -3,10 +3,11 @@
 from typing import Any, Literal
 from urllib.parse import urlencode
 
+import msgspec
 from pydantic import BaseModel, ConfigDict, Field
 
 from gasward.contracts.events.actions import Decision
-from gasward.contracts.instants import Instant
+from gasward.contracts.instants import Instant, format_instant
 
 UnitStatus = Literal["running", "standby", "out-of-service", "failed", "removed"]
 AdvisedAction = Literal[
@@ -198,3 +199,13 @@ class Rejected(Published):
         "`fault` is for an error in gasward. The others say what is wrong with the input.",
     )
     unit: str | None = Field(None, description="The unit, if it is known.")
+
+
+_encode = msgspec.json.Encoder(enc_hook=vars).encode
+
+
+def as_json(output: Published) -> bytes:
+    """What `model_dump_json` gives. For a prognosis, which is nearly every output, in less time."""
+    if type(output) is Prognosis:
+        return _encode({**vars(output), "time": format_instant(output.time)})
+    return output.__pydantic_serializer__.to_json(output)

@@ -8,7 +8,7 @@ from types import TracebackType
 from typing import Self
 
 from gasward.contracts.journal import EventEntry, Reading
-from gasward.contracts.outputs import Advisory, Alert, Prognosis, Rejected
+from gasward.contracts.outputs import Advisory, Alert, Prognosis, Rejected, as_json
 from gasward.studies.room import within_room
 from gasward.studies.unseen import UnseenSignals
 from gasward.unit.fold import Engine
@@ -59,7 +59,7 @@ class Replay:
         if error is None:
             homes = {name: engine for engine in self.engines for name in engine.units}
             latest = filter(None, (homes[name].latest(name) for name in sorted(homes)))
-            lines = (prognosis.model_dump_json().encode() + b"\n" for prognosis in latest)
+            lines = (as_json(prognosis) + b"\n" for prognosis in latest)
             (self._directory / UNITS_FILE_NAME).write_bytes(b"".join(lines))
 
     @property
@@ -93,7 +93,7 @@ class Replay:
         for output in outputs:
             if isinstance(output, _PUBLISHED):
                 kind = type(output)
-                self._files[kind].write(output.__pydantic_serializer__.to_json(output) + b"\n")
+                self._files[kind].write(as_json(output) + b"\n")
                 self.written[kind] += 1
                 if self.first_rejected is None and isinstance(output, Rejected):
                     self.first_rejected = output

@@ -21,16 +21,16 @@ from gasward.unit.events import apply_event
 from gasward.unit.facts import NEVER, Withdrawn
 from gasward.unit.holding import withdraw
 from gasward.unit.ids import fingerprint
-from gasward.unit.judgement import judge, prognosis
+from gasward.unit.judgement import judge
 from gasward.unit.live import LiveUnit
 from gasward.unit.notes import notify
+from gasward.unit.prognosis import prognosis
 from gasward.unit.reading_intake import withdraw_reading
 from gasward.unit.record.events import MOST_EVENTS, event_content, lean_fields
 from gasward.unit.record.placement import Dated, in_order, is_overhaul, is_work, restored_share
 from gasward.unit.record.readings import reading_content
 from gasward.unit.record.versions import Fields, Filed, Verdict
 from gasward.unit.settling import settle_if_due
-from gasward.unit.today import add_today
 
 # After this, an overhaul is no second report of the last renewal, though that had only a date.
 _NO_TWIN_S = 4 * SECONDS_PER_DAY
@@ -294,7 +294,7 @@ def _respond(live: LiveUnit, response: Response) -> str | None:
     assessment = live.assess()
     findings = live.findings(assessment)
     if declined() != declined_before:
-        live.outbox.outputs.append(add_today(prognosis(live, assessment), live.unit, findings))
+        live.outbox.outputs.append(prognosis(live, assessment, findings))
     notify(live, findings)
     return None
 

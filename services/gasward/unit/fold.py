@@ -31,15 +31,15 @@ from gasward.unit import alerts, edits, notes, renaming, storage
 from gasward.unit.event_intake import apply_directly, take_event
 from gasward.unit.facts import NEVER
 from gasward.unit.findings import Alarm, JudgeNow, JudgeSoon
-from gasward.unit.judgement import judge, prognosis
+from gasward.unit.judgement import judge
 from gasward.unit.live import LiveUnit, Outbox, Output, Publication
 from gasward.unit.lull import lull_after
 from gasward.unit.profile import Rulebook, RuleTypes
+from gasward.unit.prognosis import prognosis
 from gasward.unit.reading_intake import take_reading
 from gasward.unit.readings import finish_block
 from gasward.unit.settling import settle
 from gasward.unit.silence import SILENCE, silence_alarm
-from gasward.unit.today import add_today
 
 _FOR_A_JOURNAL = (Note, Handover, Reading, EventEntry)
 # Notes that can wait are judged together for so long, or until the unit's review.
@@ -210,9 +210,8 @@ class Engine:
             return None
         if copy.course.block.readings:
             finish_block(copy)
-        latest = prognosis(copy, assessment := copy.assess())
-        copy.tell(assessment)
-        return add_today(latest, copy.unit, copy.findings(assessment))
+        copy.tell(assessment := copy.assess())
+        return prognosis(copy, assessment, copy.findings(assessment))
 
     def save(self, name: str) -> bytes:
         return storage.joined(self.save_parts(name))

@@ -20,13 +20,12 @@ def fingerprint(text: str) -> int:
 def plain(value: Any) -> Any:
     """The value in JSON's own types, so that it reads the same after a save and a load."""
     if isinstance(value, dict):
-        return {
-            str(key): item
-            if type(item) in _PLAIN or (type(item) is float and item - item == 0)
-            else plain(item)
-            for key, item in value.items()
-        }
-    if isinstance(value, list | tuple):
+        copy = {}
+        for key, item in value.items():
+            is_plain = type(item) in _PLAIN or (type(item) is float and item - item == 0.0)
+            copy[key if type(key) is str else str(key)] = item if is_plain else plain(item)
+        return copy
+    if isinstance(value, (list, tuple)):
         return [item if type(item) is float and item - item == 0 else plain(item) for item in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None

@@ -11,7 +11,7 @@ import msgspec
 from gasward.contracts.instants import SECONDS_PER_DAY, format_instant
 from gasward.contracts.journal import EventEntry, Handover, Note, Reading
 from gasward.contracts.outputs import Advisory, Alert, Prognosis, Rejected, RejectionCause
-from gasward.unit.facts import NEVER, Unit
+from gasward.unit.facts import NEVER, Block, Unit
 from gasward.unit.findings import Assessment, Effect, Finding
 from gasward.unit.lull import Lull
 from gasward.unit.profile import Profile, Rulebook
@@ -47,7 +47,9 @@ class Outbox:
 
 class LiveUnit:
     __slots__ = (
+        "assessment_takers",
         "bases",
+        "block_takers",
         "cause_id",
         "course",
         "is_judged",
@@ -110,6 +112,8 @@ class LiveUnit:
     def remember(self, memories: dict[str, Any]) -> None:
         self.memories = memories
         self.takers = self.profile.rebuilt_takers if self.is_rehearsal else self.profile.takers
+        self.block_takers = [rule for rule in self.takers if Block not in rule.passes_over]
+        self.assessment_takers = [r for r in self.takers if Assessment not in r.passes_over]
         self.readers: list[tuple[Rule[Any], Callable[..., int], Any]] = [
             (rule, rule.read, memories[rule.name])
             for rule in self.profile.readers
@@ -167,10 +171,10 @@ class LiveUnit:
         return effects
 
     def assess(self) -> Assessment:
-        assessment = Assessment()
+        unit, memories, assessment = self.unit, self.memories, Assessment()
         for rule in self.profile.assessors:
             try:
-                rule.assess(self.unit, self.memories[rule.name], assessment)
+                rule.assess(unit, memories[rule.name], assessment)
             except Exception as error:
                 self.report_fault(rule.name, error)
         return assessment
@@ -178,7 +182,8 @@ class LiveUnit:
     def findings(
         self, assessment: Assessment, rules: Iterable[Rule[Any]] | None = None
     ) -> Findings:
-        unit, memories, findings = self.unit, self.memories, Findings()
+        unit, memories = self.unit, self.memories
+        findings: Findings = {}
         for rule in self.profile.judges if rules is None else rules:
             try:
                 findings[rule.name] = [*rule.judge(unit, memories[rule.name], assessment)]

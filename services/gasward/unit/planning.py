@@ -15,11 +15,13 @@ _RISKS = (0.001, 0.01, 0.2, 0.8)
 
 
 def planning_details(live: LiveUnit, assessment: Assessment) -> Evidence:
-    records, details = live.state.advisories.values(), Evidence()
-    if declined := [_declined(record) for record in records if record.declined]:
-        details["declined"] = declined
-    life = assessment.life
-    if life is not None and any(record.action == "overhaul" for record in records):
+    details: Evidence = {}
+    has_overhaul = False
+    for record in live.state.advisories.values():
+        has_overhaul |= record.action == "overhaul"
+        if record.declined:
+            details.setdefault("declined", []).append(_declined(record))
+    if has_overhaul and (life := assessment.life) is not None:
         try:
             details["risk_curve"] = _risk_curve(life, live.profile.settings.horizon_hours)
         except Exception as error:

@@ -136,7 +136,7 @@ def tell_block(live: LiveUnit, block: Block) -> None:
     if block.time_s >= live.course.vague_renewal_until_s:
         block.may_wait = not live.is_judged and block.time_s <= live.whole_after_s
         block.started_s = max(live.course.clock.started_s, live.course.switched_on_s)
-        live.tell(block)
+        live.tell(block, live.block_takers)
 
 
 def _forget_stalest_signals(live: LiveUnit, *, is_new_moment: bool) -> None:

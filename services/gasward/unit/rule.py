@@ -41,6 +41,7 @@ Fact = (
     | LateReading
     | Triaged
 )
+ROUTINE_FACTS = (Block, Assessment)
 # Why an event has no meaning under these settings, if so. It is then rejected and changes nothing.
 Refusal = Callable[[Setup, BaseEvent], str | None]
 
@@ -71,6 +72,8 @@ class Rule(Generic[MemoryT]):
     keeps_own_time: ClassVar[bool] = False
     # Sets of signals that each make a moment whole, so that its block waits for no others.
     whole_moments: tuple[frozenset[str], ...] = ()
+    # Of `Block` and `Assessment`, which come all the time: those that `take` need not be given.
+    passes_over: ClassVar[tuple[type, ...]] = ()
     # The signals to average into blocks for this rule.
     block_signals: frozenset[str] = frozenset()
     # Signals that it works out from those and adds to each block, for the rules after it.

@@ -11,13 +11,12 @@ from gasward.unit.events import Outcome
 from gasward.unit.facts import NEVER, PlacedEvent
 from gasward.unit.findings import Assessment
 from gasward.unit.holding import carry_over, leave_step
-from gasward.unit.judgement import bare_prognosis, judge
+from gasward.unit.judgement import judge
 from gasward.unit.live import LiveUnit
-from gasward.unit.planning import planning_details
+from gasward.unit.prognosis import prognosis
 from gasward.unit.record.archive import Thinning
 from gasward.unit.refold import Rehearsal, keep_fields, refold
 from gasward.unit.state import AdvisoryRecord, Backlog, ClosedAdvisory
-from gasward.unit.today import add_today
 
 CORRECTED = "the unit's record was corrected"
 # An advisory that one refold withdrew returns under its id if another finds its need this soon.
@@ -108,15 +107,15 @@ def _take_over(live: LiveUnit, rehearsal: Rehearsal, news: list[Outcome]) -> Non
 
 
 def _publish(live: LiveUnit, rehearsal: Rehearsal, news: list[Outcome], why: str) -> None:
-    unit, assessment, published = live.unit, live.assess(), None
-    if not live.state.naming.waits:
+    unit, assessment, outputs = live.unit, live.assess(), live.outbox.outputs
+    if live.state.naming.waits:
+        findings = live.findings(assessment)
+    else:
         _close_what_was_done(live, rehearsal, news)
-        live.outbox.outputs.append(published := bare_prognosis(live, assessment))
+        place = len(outputs)
         _align_advisories(live, rehearsal, why)
-    findings = live.findings(assessment)
-    if published is not None:
-        published.details.update(planning_details(live, assessment))
-        add_today(published, unit, findings)
+        findings = live.findings(assessment)
+        outputs.insert(place, prognosis(live, assessment, findings))
     time_s, hours = unit.time_s, unit.hours
     if len(news) == 1 and isinstance(news[0].placed.event, Failure | Maintenance | Status):
         time_s, hours = news[0].placed.event.time, news[0].placed.hours
@@ -182,11 +181,12 @@ def _close_all(live: LiveUnit, time_s: float, hours: float, why: str) -> None:
     """Nothing is left on record, so what is said bears the time that the unit had."""
     unit, fresh_hours = live.unit, live.unit.hours
     unit.time_s = time_s
-    live.outbox.outputs.append(bare_prognosis(live, Assessment(reason="Nothing is on record.")))
-    unit.hours = hours
+    place, unit.hours = len(live.outbox.outputs), hours
     for key in list(live.state.advisories):
         live.state.closed[key] = ClosedAdvisory(advisories.withdraw(live, key, why), time_s)
     for key in list(live.state.alerts):
         alerts.resolve(live, key, time_s, hours, why)
     notes.tell_again(live, {}, [])
-    unit.time_s, unit.hours = NEVER, fresh_hours
+    unit.hours, nothing = fresh_hours, Assessment(reason="Nothing is on record.")
+    live.outbox.outputs.insert(place, prognosis(live, nothing, {}))
+    unit.time_s = NEVER

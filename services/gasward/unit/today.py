@@ -1,7 +1,7 @@
 """The present figures of what an alert or an advisory said when it was last revised."""
 
 from gasward.contracts.instants import format_instant
-from gasward.contracts.outputs import Evidence, Prognosis
+from gasward.contracts.outputs import Evidence
 from gasward.unit.facts import NEVER, Unit
 from gasward.unit.findings import Alarm, Need
 from gasward.unit.ids import plain
@@ -13,21 +13,19 @@ _MEASURED = ("value", "efficiency", "relative_efficiency", "rate_m3_s", "lost_m3
 _TELLING = (*_MEASURED, "risk", "within_hours", "state", "elapsed_hours")
 
 
-def add_today(prognosis: Prognosis, unit: Unit, findings: Findings) -> Prognosis:
+def todays_figures(unit: Unit, findings: Findings) -> list[Evidence]:
     """By rule and by signal or action, not by id, which depends on how the past was told."""
-    entries = [
+    return [
         entry
         for found in findings.values()
         for finding in found or ()
-        if isinstance(finding, Need | Alarm) and (entry := _entry(unit, finding))
+        if isinstance(finding, (Need, Alarm)) and (entry := _entry(unit, finding))
     ]
-    if entries:
-        prognosis.details["today"] = entries
-    return prognosis
 
 
 def _entry(unit: Unit, finding: Need | Alarm) -> Evidence | None:
-    figures = {name: finding.evidence[name] for name in _TELLING if name in finding.evidence}
+    evidence = finding.evidence
+    figures = {name: evidence[name] for name in _TELLING if name in evidence}
     if not figures:
         return None
     time_s = unit.time_s if figures.keys().isdisjoint(_MEASURED) else unit.last_reading_s

@@ -23,9 +23,9 @@ def signal_gaps(live: LiveUnit) -> dict[str, Any]:
     if live.course.previous_reading_s == NEVER:
         return {}
     came, lapsed = live.course.signal_times_s, live.unit.held.lapsed
-    unseen = unseen_signals(live.profile, came)
-    if not (unseen or lapsed):
+    if not lapsed and all(map(came.__contains__, live.profile.declared_signals)):
         return {}
+    unseen = unseen_signals(live.profile, came)
     others = other_signals(live.profile, came) if unseen else ()
     gaps = {
         "unseen": unseen,

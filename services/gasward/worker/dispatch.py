@@ -8,7 +8,7 @@ from gasward.broker.pages import Draft
 from gasward.broker.topics import Topics
 from gasward.contracts.instants import format_instant
 from gasward.contracts.journal import Entry, encode_settings_page
-from gasward.contracts.outputs import Advisory, Alert, Prognosis, Rejected
+from gasward.contracts.outputs import Advisory, Alert, Prognosis, Rejected, as_json
 from gasward.worker.publisher import Message, Publisher
 
 _CLOUD_EVENT = [
@@ -46,7 +46,7 @@ class Dispatch:
 
     def publish(self, output: Prognosis | Advisory | Alert | Rejected) -> None:
         topic, event_type = self._destinations[type(output)]
-        value = output.__pydantic_serializer__.to_json(output)
+        value = as_json(output)
         if isinstance(output, Advisory | Alert):
             event_id = f"{output.id}.{output.revision}"
         else:

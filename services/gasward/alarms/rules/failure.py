@@ -12,7 +12,7 @@ from gasward.contracts.remaining import NoLifeLeft
 from gasward.unit.advisories import REPAIR
 from gasward.unit.facts import PlacedEvent, Setup, Unit
 from gasward.unit.findings import Alarm, Assessment, Basis, Finding, Need, Standing
-from gasward.unit.rule import Fact, Rule
+from gasward.unit.rule import ROUTINE_FACTS, Fact, Rule
 
 EMERGENCY = 1
 
@@ -26,6 +26,7 @@ class LastFailure(msgspec.Struct):
 class FailureRule(Rule[LastFailure]):
     name = "failure"
     memory_type = LastFailure
+    passes_over = ROUTINE_FACTS
 
     @classmethod
     def for_unit(cls, setup: Setup) -> Self | None:

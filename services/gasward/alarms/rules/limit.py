@@ -14,7 +14,7 @@ from gasward.unit.facts import NEVER, PlacedEvent, Setup, Unit, Withdrawn
 from gasward.unit.findings import Alarm, Assessment
 from gasward.unit.held import JITTER, Held
 from gasward.unit.record.cells import Floats
-from gasward.unit.rule import ALARMS_CHANGED, ALARMS_GREW, NO_NEWS, Fact
+from gasward.unit.rule import ALARMS_CHANGED, ALARMS_GREW, NO_NEWS, ROUTINE_FACTS, Fact
 
 DEFAULT_HOLD_S = 60.0
 DEFAULT_CLEAR_S = 300.0
@@ -72,6 +72,7 @@ class LimitRule(CalmReader[Excursions]):
     name = "limit"
     kept_fields = ("by_limit", "moment_s", "previous_s")
     memory_type = Excursions
+    passes_over = ROUTINE_FACTS
 
     def __init__(self, limits: list[Limit]) -> None:
         self._limits = limits

@@ -16,7 +16,7 @@ from gasward.unit.facts import METER, NEVER, PlacedEvent, Setup, Unit
 from gasward.unit.findings import Alarm, Assessment
 from gasward.unit.near_names import near_names
 from gasward.unit.record.cells import Floats
-from gasward.unit.rule import ALARMS_CHANGED, NO_NEWS, Fact
+from gasward.unit.rule import ALARMS_CHANGED, NO_NEWS, ROUTINE_FACTS, Fact
 
 BAD_READINGS = 5
 BAD_S = 600.0
@@ -41,6 +41,7 @@ class SensorRule(CalmReader[Sensors]):
     name = "sensor"
     kept_fields = ("last", "pasts", "bad", "equal", "missing", "alert_of")
     memory_type = Sensors
+    passes_over = ROUTINE_FACTS
 
     def __init__(
         self,

@@ -16,7 +16,7 @@ from gasward.life.maths.weibull import Weibull
 from gasward.life.settings.learned_modes import FailureModeModel
 from gasward.unit.facts import PlacedEvent, Setup, Unit
 from gasward.unit.findings import Assessment, Basis
-from gasward.unit.rule import Fact, NoMemory, Rule
+from gasward.unit.rule import ROUTINE_FACTS, Fact, NoMemory, Rule
 
 # Fewer than one unit in a thousand should live this long.
 _IMPLAUSIBLE_HAZARD = 6.9
@@ -88,6 +88,7 @@ class Repairs(msgspec.Struct):
 class FailureModesRule(Rule[Repairs]):
     name = "failure-modes"
     memory_type = Repairs
+    passes_over = ROUTINE_FACTS
 
     def __init__(self, law: FailureModes) -> None:
         self._law = law

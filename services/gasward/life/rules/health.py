@@ -25,6 +25,7 @@ _AGE_SLACK = 0.05
 class HealthRule(Rule[HealthMemory]):
     name = "health"
     memory_type = HealthMemory
+    passes_over = (Assessment,)
 
     def __init__(self, stored: HealthModel) -> None:
         self._prognoser = prognoser_of(stored)

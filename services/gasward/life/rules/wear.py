@@ -55,6 +55,7 @@ class WearMemory(msgspec.Struct):
 class WearRule(Rule[WearMemory]):
     name = "wear"
     memory_type = WearMemory
+    passes_over = (Assessment,)
 
     def __init__(self, wear: Wear, model: ModelFile | None) -> None:
         self._signal, self._limit, self._nominal = wear.signal, wear.limit, wear.nominal

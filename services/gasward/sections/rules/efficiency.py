@@ -33,7 +33,7 @@ from gasward.unit.findings import (
     Remark,
     Standing,
 )
-from gasward.unit.rule import JUDGE_NOW, NO_NEWS, Fact, Rule
+from gasward.unit.rule import JUDGE_NOW, NO_NEWS, ROUTINE_FACTS, Fact, Rule
 
 STALE_S = 7 * SECONDS_PER_DAY
 # A pig's receipt and the work order closed for it are one cleaning.
@@ -55,6 +55,7 @@ def season_of(swing: SeasonalSwing | None) -> Season:
 class EfficiencyRule(Rule[History]):
     name = "efficiency"
     memory_type: ClassVar[type[History]] = History
+    passes_over = ROUTINE_FACTS
 
     def __init__(self, setup: Setup) -> None:
         settings = self._settings = setup.settings

@@ -20,7 +20,7 @@ from gasward.sections.rules.pigging import Pigging
 from gasward.sections.settings.pipe import Pipe
 from gasward.unit.facts import NEVER, PlacedEvent, Rebased, Setup, Unit, Withdrawn
 from gasward.unit.findings import Alarm, Assessment
-from gasward.unit.rule import JUDGE_NOW, NO_NEWS, Fact, Rule
+from gasward.unit.rule import JUDGE_NOW, NO_NEWS, ROUTINE_FACTS, Fact, Rule
 
 # The figures sharpen for hours. An alert is revised at these ages, and when its rate doubles.
 REVISION_HOURS = (1.0, 3.0, 12.0)
@@ -62,6 +62,7 @@ class LeakRule(Rule[Watch]):
     name = "leak"
     kept_fields = ("latest", "detector", "told", "mended_s", "shut")
     memory_type = Watch
+    passes_over = ROUTINE_FACTS
 
     def __init__(self, settings: UnitSettings, pipe: Pipe) -> None:
         self._line, self._ignored = DescribedLine(settings, pipe), settings.leak.ignore_below

@@ -20,7 +20,7 @@ from gasward.sections.rules.pigging import Pigging
 from gasward.sections.settings.pipe import Pipe
 from gasward.unit.facts import NEVER, PlacedEvent, Setup, Summary, Unit
 from gasward.unit.findings import Alarm, Assessment, Effect, Unused
-from gasward.unit.rule import JUDGE_NOW, NO_NEWS, Fact, Rule
+from gasward.unit.rule import JUDGE_NOW, NO_NEWS, ROUTINE_FACTS, Fact, Rule
 
 REPORT_S = 300.0
 SPEED_HOLD_S = 600.0
@@ -43,6 +43,7 @@ class Tracking(msgspec.Struct):
 class PigRule(Rule[Tracking]):
     name = "pig"
     memory_type = Tracking
+    passes_over = ROUTINE_FACTS
 
     def __init__(self, settings: UnitSettings, pipe: Pipe) -> None:
         self._settings, self._line = settings.pig, DescribedLine(settings, pipe)

@@ -11,7 +11,7 @@ from gasward.stations.maths import stop_trend
 from gasward.unit.facts import PlacedEvent, Setup, Unit
 from gasward.unit.findings import Assessment, Effect, Met, Need, Standing
 from gasward.unit.priority import INSPECTION
-from gasward.unit.rule import Fact, Rule
+from gasward.unit.rule import ROUTINE_FACTS, Fact, Rule
 
 KEY = "stop-trend"
 INSPECT_WITHIN_HOURS = 720.0
@@ -34,6 +34,7 @@ class Stops(msgspec.Struct):
 class StopTrendRule(Rule[Stops]):
     name = "stop-trend"
     memory_type = Stops
+    passes_over = ROUTINE_FACTS
 
     def __init__(self, observed_from_hours: float | None) -> None:
         self._observed_from_hours = observed_from_hours

@@ -33,6 +33,7 @@ class ConditionRule(Rule[Condition]):
 
     name = "condition"
     memory_type = Condition
+    passes_over = (Assessment,)
 
     def __init__(self, setup: Setup) -> None:
         self._names = (*(state.name for state in setup.settings.states), FAILED)

@@ -14,7 +14,7 @@ from gasward.strategies.settings.strategy import INSPECTING
 from gasward.unit.facts import NEVER, PlacedEvent, Setup, Unit
 from gasward.unit.findings import Assessment, Effect, Met, Need, Standing
 from gasward.unit.priority import INSPECTION, RESTORATION
-from gasward.unit.rule import Fact, Rule
+from gasward.unit.rule import ROUTINE_FACTS, Fact, Rule
 from gasward.unit.wording import by_when, hours_text, overhaul_by, rounded
 
 # An inspection counts for the round that is at most this share of an interval ahead.
@@ -24,6 +24,7 @@ _EARLY_SHARE = 0.45
 class InspectionRule(Rule[Rounds]):
     name = "inspections"
     memory_type = Rounds
+    passes_over = ROUTINE_FACTS
 
     def __init__(self, policy: Policy, interval_hours: float) -> None:
         self._policy, self._interval_hours = policy, interval_hours
@@ -87,6 +88,7 @@ class Verdict(msgspec.Struct):
 class DefectRule(Rule[Verdict]):
     name = "defect"
     memory_type = Verdict
+    passes_over = ROUTINE_FACTS
 
     def __init__(self, policy: Policy) -> None:
         self._policy = policy

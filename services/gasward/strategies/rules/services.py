@@ -16,7 +16,7 @@ from gasward.strategies.settings.strategy import ServiceLevel
 from gasward.unit.facts import PlacedEvent, Setup, Unit
 from gasward.unit.findings import Assessment, Effect, Finding, Met, Need, Remark
 from gasward.unit.priority import PREVENTIVE
-from gasward.unit.rule import Fact, Rule
+from gasward.unit.rule import ROUTINE_FACTS, Fact, Rule
 from gasward.unit.wording import by_when, hours_text, rounded
 
 _URGENCY: dict[WindowStatus, int] = {"ok": 0, "window_open": 0, "due": 1, "overdue": 2}
@@ -31,6 +31,7 @@ class ServiceRule(Rule[ServiceRounds]):
 
     name = "service"
     memory_type = ServiceRounds
+    passes_over = ROUTINE_FACTS
 
     def __init__(self, levels: Sequence[ServiceLevel], policy: Policy | None) -> None:
         self._highest_first = sorted(levels, key=lambda level: level.rank, reverse=True)
