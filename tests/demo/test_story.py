@@ -67,6 +67,14 @@ def test_the_turbines_are_forecast_by_the_model_fitted_at_the_start(story):
     assert {story.engine.latest(f"SIM-T{n}").method for n in (1, 2, 3)} == {"health"}
 
 
+def test_the_boosters_medium_repair_lengthens_its_life_and_leaves_its_true_age(story):
+    said = [p for p in story.said.of(Prognosis) if p.unit == "SIM-B1"]
+    first = next(n for n, p in enumerate(said) if "medium_repairs" in p.details)
+    before, after = said[first - 1 : first + 1]
+    assert after.age_hours >= before.age_hours
+    assert after.rul_hours.p50 > before.rul_hours.p50 + 3000
+
+
 def test_the_fouled_section_recovers_after_its_pig(story):
     done = next(a for a in story.said.advisories if (a.unit, a.status) == ("SIM-L1", "done"))
     figures = [p for p in story.said.of(Prognosis) if p.unit == "SIM-L1" and p.efficiency]

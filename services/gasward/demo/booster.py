@@ -14,6 +14,7 @@ WARMING_FROM_DAYS = (130, 335)
 DEGREES_PER_DAY, MOST_DEGREES = 0.5, 40.0
 # The first inspection is so slow to come that the limit is reached. The second is left to you.
 DAYS_TO_ASK, DAYS_TO_INSPECT = 3, 60
+MEDIUM_REPAIR, RESTORES = "Medium repair: the bearings and seals were replaced.", 0.4
 # At 70 % of load and 10 C; then the change per % of load and per degree; and the noise.
 RESPONSES = {
     "bearing_temp": (66.0, 0.45, 0.35, 0.5),
@@ -56,7 +57,9 @@ class Booster(Machine):
         else:
             self.mend("repair", time_s)
             yield self.event("inspection", time_s, defect=True, note="The bearing is worn.")
-            yield self.event("maintenance", time_s, work="repair", note="Bearing replaced.")
+            yield self.event(
+                "maintenance", time_s, work="repair", restores=RESTORES, note=MEDIUM_REPAIR
+            )
 
     def mend(self, action: str, time_s: float) -> None:
         self._mended_day = self.timescale.day_at(time_s)

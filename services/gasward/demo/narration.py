@@ -12,7 +12,7 @@ LEGEND = """\
   SIM-C1..3           simulated compressors of the station SIM-KS1 (strategy D), and SIM-DEPOT
   SIM-T1..3           simulated turbines with a learned model (strategy E)
   SIM-G1              simulated compressor that sends only raw readings, fouls and is washed
-  SIM-B1              simulated booster whose bearing is warned of long before its limit
+  SIM-B1              simulated booster whose bearing is warned of early, and gets a medium repair
   SIM-L1..3           simulated sections with raw pressures: one fouls, one leaks, one misreads
 
 The tables are by Grudz, Tymkiv, Mykhalkiv and Kostiv (2009). A simulated crew does the work that

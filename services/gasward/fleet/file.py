@@ -14,6 +14,7 @@ from gasward.fleet.unit import Currency, UnitSettings
 from gasward.sections.settings.lines import LineSections
 from gasward.spares.settings import DepotSections
 from gasward.stations.settings import StationSections
+from gasward.strategies.settings.fleet_intervals import FleetIntervalSections
 
 # Each unit takes some kilobytes, and a pattern admits any name: also a serial number or a time.
 MOST_UNITS = 100_000
@@ -38,7 +39,9 @@ class UnitEntry(Settings):
     formerly: str | None = Field(None, description="Its earlier name, whose record it takes over.")
 
 
-class FleetFile(LineSections, DepotSections, StationSections, CollectorSections):
+class FleetFile(
+    LineSections, DepotSections, StationSections, CollectorSections, FleetIntervalSections
+):
     format: Literal[1] = Field(1, description="The version of this file's layout.")
     currency: Currency | None = Field(
         None, description="A word such as EUR, written after sums of money. Nothing is converted."
@@ -90,6 +93,7 @@ class Fleet:
         self.former_names = {name: former for former, name in self.renamed.items()}
         patterns = (member for member in self.members.values() if member.is_pattern)
         self.patterns = sorted(patterns, key=lambda member: -len(member.entry.replace("*", "")))
+        self._check_shared_work()
 
     def member(self, unit: str) -> Member | None:
         """The unit's own line, else the most specific pattern that matches it."""
@@ -107,6 +111,28 @@ class Fleet:
                 "which is the limit. Check that the column or tag of the unit holds only its "
                 "name, or narrow the pattern."
             )
+
+    def _check_shared_work(self) -> None:
+        for name in self.file.shared_limit.types if self.file.shared_limit else ():
+            if name not in self.file.types:
+                known = ", ".join(self.file.types) or "none"
+                raise SettingError(
+                    ("shared_limit", "types", name),
+                    f"there is no such type. The types are {known}.",
+                )
+        crews: dict[str, str] = {}
+        for crew, each in self.file.crew_rounds.items():
+            for place, unit in enumerate(each.units):
+                path, member = ("crew_rounds", crew, "units", place), self.member(unit)
+                if any(mark in unit for mark in "*?["):
+                    raise SettingError(path, "a pattern does not say how many. Name each unit.")
+                if member is None or member.type_name is None:
+                    raise SettingError(
+                        path, f"{unit} is not under `units`. Add it, or mend the name."
+                    )
+                if unit in crews:
+                    raise SettingError(path, f"{unit} is in the round of {crews[unit]} already.")
+                crews[unit] = crew
 
     def _priced(self, settings: UnitSettings) -> UnitSettings:
         if settings.currency or not self.file.currency:

@@ -8,6 +8,7 @@ from gasward.contracts.instants import Instant
 from gasward.contracts.numbers import Count, NonNegative, Positive
 from gasward.life.settings.learned_health import HealthModel
 from gasward.life.settings.learned_modes import FailureModeModel
+from gasward.life.settings.learned_share import LearnedShare
 from gasward.life.settings.learned_wear import DutyCorrection, WearModel
 from gasward.life.settings.wear import Life
 from gasward.sections.settings.learned import SectionModel
@@ -78,6 +79,9 @@ class ModelFile(BaseModel):
     life: FittedLaw | None = Field(None, description="Weibull, from renewal to first failure.")
     recurrence: FittedLaw | None = Field(
         None, description="A power-law process of all failures between renewals."
+    )
+    restores: LearnedShare | None = Field(
+        None, description="What a medium repair restores, if the history shows it well enough."
     )
     failure_modes: tuple[FailureModeModel, ...] | None = Field(
         None, description="What age alone says, with its doubt, learned from all lives."

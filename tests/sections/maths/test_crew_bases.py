@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 from pytest import approx
 
 from gasward.sections.maths.crew_bases import (
@@ -41,3 +42,23 @@ def test_direct_roads_help_only_a_base_off_the_route():
 def test_mustering_and_repair_cost_the_same_from_any_base():
     slow = costs(replace(CALL_OUT, fixed_cost=1000, fixed_hours=2))
     assert slow["A", "C"] == approx(52750 + 0.25 * 201_000)
+
+
+def replacing_a_valve(direct_cost, minutes, loss_per_hour=2000):
+    """The job's operations are summed into `call_out_cost` and `repair_hours`."""
+    repair_hours = (1 + 0.9 * 0.1) * minutes / 60
+    call_out = CallOut(10, 40, loss_per_hour, direct_cost, repair_hours)
+    return call_out.costs(Base("A", 0, 0, 0), np.array([60.0]))[0]
+
+
+def test_a_job_on_the_line_costs_its_work_its_travel_and_its_outage():
+    assert replacing_a_valve(4989.10, 630) == approx(32_079.10)
+    assert replacing_a_valve(0, 630, 1) - replacing_a_valve(0, 630, 0) == approx(12.945)
+
+
+def test_borrowed_welders_pay_only_where_an_hour_of_outage_is_dear():
+    assert replacing_a_valve(6489.10, 555) == approx(30_854.10)
+    with_them, without = (
+        replacing_a_valve(*job, 1100.92) for job in ((6489.1, 555), (4989.1, 630))
+    )
+    assert with_them == approx(without, abs=0.01)

@@ -26,6 +26,8 @@ class LifeHistory:
     mode: str | None = None
     # The age and mode of each earlier failure since the renewal. Other hours count from the last.
     repairs: tuple[tuple[float, str | None], ...] = ()
+    # Its hours are then virtual ages, and it did not begin as new.
+    follows_medium_repair: bool = False
 
     @property
     def start_hours(self) -> float:

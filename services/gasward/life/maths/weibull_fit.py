@@ -16,7 +16,7 @@ from gasward.life.maths.weibull import Weibull
 
 CONFIDENCE = 0.9
 # Half the 90 % point of chi-squared with one degree of freedom.
-_LIKELIHOOD_DROP = 1.352772
+LIKELIHOOD_DROP = 1.352772
 _LOG_SHAPES = (math.log(0.02), math.log(400))
 _PLAUSIBLE_SHAPES = (0.15, 100.0)
 # A scale this many times the oldest age on record is an extrapolation that nobody should plan on.
@@ -83,13 +83,26 @@ def fit_weibull(
     def at_best_shape(log_scale: float) -> float:
         return _maximum(lambda log_shape: likelihood.at(math.exp(log_shape), log_scale))[1]
 
-    floor, scales = best - _LIKELIHOOD_DROP, (log_scale - 12, log_scale + 12)
+    floor, scales = best - LIKELIHOOD_DROP, (log_scale - 12, log_scale + 12)
     return WeibullFit(
         law=Weibull(shape, oldest * math.exp(log_scale)),
         shape_bounds=_bounds(likelihood.at_best_scale, floor, log_shape, _LOG_SHAPES, 1.0),
         scale_bounds_hours=_bounds(at_best_shape, floor, log_scale, scales, oldest),
         failures=len(failures),
     )
+
+
+def likeliest_law(
+    failure_ages_hours: Sequence[float], watched_hours: Sequence[tuple[float, float]]
+) -> tuple[Weibull, float]:
+    """With its log-likelihood, and however implausible. Each failure must lie in a span."""
+    spans, failures = np.array(watched_hours), np.array(failure_ages_hours)
+    oldest = float(spans.max())
+    likelihood = _Likelihood(failures / oldest, spans / oldest)
+    log_shape, best = _maximum(likelihood.at_best_scale)
+    shape = math.exp(log_shape)
+    law = Weibull(shape, oldest * math.exp(likelihood.best_log_scale(shape)))
+    return law, best - len(failures) * math.log(oldest)
 
 
 class _Likelihood:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -47,6 +48,9 @@ class Outcome:
     failures_per_hour: float
 
 
+_AnOutcome = TypeVar("_AnOutcome", bound=Outcome)
+
+
 @dataclass(frozen=True, slots=True)
 class Grid:
     inspection_hours: tuple[float, ...]
@@ -89,19 +93,19 @@ def default_grid(item: Item) -> Grid:
     return Grid(tuple(sorted(intervals)), tuple(ages))
 
 
-def evaluate(item: Item, schedule: Schedule) -> Outcome:
+def possible_cycles(item: Item, schedule: Schedule) -> list[Cycle]:
+    """One where the delay's law is known, and else one for each delay that may be the worst."""
     if item.delay is not None:
-        cycles = [delay_time.delay_cycle(item.defect, item.delay, schedule, item.lead_hours)]
-    else:
-        # The worst law is a fixed delay, and one that outlasts any wait changes nothing more.
-        every, lead_hours = schedule.inspection_hours, item.lead_hours
-        longest = max(
-            every + lead_hours if every else schedule.age_hours or 0.0, item.warning_hours
-        )
-        delays = set(np.linspace(item.warning_hours, longest, _DELAYS_SCANNED).tolist())
-        cycles = [
-            delay_time.fixed_delay_cycle(item.defect, x, schedule, lead_hours) for x in delays
-        ]
+        return [delay_time.delay_cycle(item.defect, item.delay, schedule, item.lead_hours)]
+    # The worst law is a fixed delay, and one that outlasts any wait changes nothing more.
+    every, lead_hours = schedule.inspection_hours, item.lead_hours
+    longest = max(every + lead_hours if every else schedule.age_hours or 0.0, item.warning_hours)
+    delays = set(np.linspace(item.warning_hours, longest, _DELAYS_SCANNED).tolist())
+    return [delay_time.fixed_delay_cycle(item.defect, x, schedule, lead_hours) for x in delays]
+
+
+def evaluate(item: Item, schedule: Schedule) -> Outcome:
+    cycles = possible_cycles(item, schedule)
     return Outcome(
         schedule,
         cost_per_hour=max(cycle.cost_per_hour(item.costs) for cycle in cycles),
@@ -121,14 +125,14 @@ def series_availability(availabilities: Iterable[float]) -> float:
 
 
 def cheapest_in_series(
-    modules: Sequence[Sequence[Outcome]], required_availability: float = 0.0
-) -> tuple[Outcome, ...]:
+    modules: Sequence[Sequence[_AnOutcome]], required_availability: float = 0.0
+) -> tuple[_AnOutcome, ...]:
     """One outcome per module, at the least summed cost that makes the whole available enough.
 
     Costs add, and so do downtimes per running hour. So a choice that another beats on both can
     be dropped after each module, and the answer is exact.
     """
-    choices: list[tuple[Outcome, ...]] = [()]
+    choices: list[tuple[_AnOutcome, ...]] = [()]
     for outcomes in modules:
         own = _unbeaten([(outcome,) for outcome in outcomes])
         choices = _unbeaten([chosen + more for chosen in choices for more in own])
@@ -136,7 +140,7 @@ def cheapest_in_series(
     return next(enough, choices[-1])
 
 
-def _unbeaten(choices: list[tuple[Outcome, ...]]) -> list[tuple[Outcome, ...]]:
+def _unbeaten(choices: list[tuple[_AnOutcome, ...]]) -> list[tuple[_AnOutcome, ...]]:
     """Cheapest first, each more available than the one before."""
     kept, highest = [], -1.0
     for chosen in sorted(choices, key=lambda c: sum(outcome.cost_per_hour for outcome in c)):

@@ -37,6 +37,8 @@ class Option:
     at_edge: bool = False
     # Why this strategy comes down to running to failure, if it does.
     never_pays: str | None = None
+    # Of a strategy on a life law or on states.
+    overhauls_per_hour: float = 0.0
 
     def meets(self, required_availability: float) -> bool:
         return self.availability is None or self.availability >= required_availability
@@ -99,6 +101,7 @@ def _priced(inputs: Inputs, name: str, basis: Basis, cycle: Cycle, unplanned: Cy
         cycle.availability(downtime) if downtime else None,
         cycle.failures_per_hour,
         unplanned.cost_per_hour(inputs.costs),
+        overhauls_per_hour=cycle.planned / cycle.hours,
     )
 
 

@@ -9,6 +9,8 @@ from gasward.contracts.numbers import Fraction, NonNegative, Positive
 from gasward.contracts.settings import SettingError, Settings
 from gasward.strategies.settings.costs import Costs, EventAmounts
 from gasward.strategies.settings.delay_time import DelayTime, Module
+from gasward.strategies.settings.fleet_intervals import WearLimit
+from gasward.strategies.settings.repair_work import RepairCycle, RepairPlaces
 from gasward.strategies.settings.states import StateSettings
 
 StrategyName = Literal[
@@ -123,6 +125,16 @@ class StrategySettings(StateSettings):
         max_length=20,
         description="Levels of routine service, which fall due by running hours or by the "
         "calendar.",
+    )
+
+    wear_limit: WearLimit | None = Field(
+        None, description="For `plan`: the wear at which to reject a part that is read at checks."
+    )
+    repair_cycle: RepairCycle | None = Field(
+        None, description="For `plan`: how many medium repairs pay between two overhauls."
+    )
+    repair_places: RepairPlaces | None = Field(
+        None, description="For `plan`: repair on site, at the works or by exchange, and the split."
     )
 
     @model_validator(mode="after")

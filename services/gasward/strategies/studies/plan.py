@@ -54,7 +54,7 @@ def _type(fleet: Fleet, name: str, settings: UnitSettings, model: ModelFile | No
     blocks += unit_blocks
     sections = [Section(f"Strategy for {name}", blocks)] if blocks else []
     whole = {"types": {name: data}, **({"units": units} if units else {})}
-    planned_by_module = settings.modules and best is None
+    planned_by_module = (settings.modules or settings.repair_places) and best is None
     return Part(whole, sections, [] if planned_by_module else _missing(f"types.{name}", inputs))
 
 

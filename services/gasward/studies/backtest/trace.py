@@ -52,12 +52,19 @@ class Trace:
         """Rows of age, mean, p05, p50 and p95; NaN where the prognosis was null."""
         return np.frombuffer(self._forecasts).reshape(-1, 5)
 
-    def take_prognosis(self, said: Prognosis) -> None:
+    def take_over(self, earlier: "Trace") -> None:
+        """Advice stays open across a medium repair, until it is withdrawn."""
+        if self.life.cycle.medium_repairs_before:
+            for rule, spans in earlier.advised.items():
+                if spans and spans[-1][1] == math.inf:
+                    self.advised[rule] = [(self.life.history.entry_hours, math.inf)]
+
+    def take_prognosis(self, said: Prognosis, age_hours: float) -> None:
         left = said.rul_hours
         figures = (left.mean, left.p05, left.p50, left.p95) if left else (math.nan,) * 4
-        self._forecasts.extend((said.age_hours, *figures))
+        self._forecasts.extend((age_hours, *figures))
         if said.state is not None and (not self.states or self.states[-1][1] != said.state):
-            self.states.append((said.age_hours, said.state))
+            self.states.append((age_hours, said.state))
 
     def take_advisory(self, said: Advisory, age_hours: float) -> None:
         spans = self.advised.setdefault(said.rule, [])
@@ -83,13 +90,15 @@ def trace_units(
         index, age_hours, is_alive = 0, 0.0, False
         for said in engine.run(journals[unit]):
             if isinstance(said, Prognosis):
-                age_hours = said.age_hours
+                repairs = said.details.get("medium_repairs", {})
+                age_hours = repairs.get("virtual_age_hours", said.age_hours)
                 while index + 1 < len(traces) and _has_begun(of_unit[index + 1], said):
                     index += 1
+                    traces[index].take_over(traces[index - 1])
                 life = of_unit[index].history
                 is_alive = said.status != "failed" and age_hours < life.end_hours
                 if is_alive:
-                    traces[index].take_prognosis(said)
+                    traces[index].take_prognosis(said, age_hours)
             elif isinstance(said, Advisory) and is_alive:
                 traces[index].take_advisory(said, age_hours)
             elif isinstance(said, Rejected) and said.cause == "fault":
@@ -99,8 +108,10 @@ def trace_units(
 
 def _has_begun(life: Life, said: Prognosis) -> bool:
     """The last reading of a life may bear the same time as the overhaul that ends it."""
-    renewed_s = life.cycle.renewed_s
-    return said.time > renewed_s + 1e-3 or (said.time > renewed_s - 1e-3 and said.age_hours == 0)
+    began_s, repairs = life.cycle.renewed_s, life.cycle.medium_repairs_before
+    repairs_so_far = said.details.get("medium_repairs", {}).get("count", 0)
+    shows_it = repairs_so_far >= repairs if repairs else said.age_hours == 0
+    return said.time > began_s + 1e-3 or (said.time > began_s - 1e-3 and shows_it)
 
 
 def _adviser(label: str, rule: type[Rule[Any]], chosen: dict[str, str]) -> type[Rule[Any]]:

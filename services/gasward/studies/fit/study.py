@@ -8,6 +8,7 @@ from gasward.fleet.model_file import FittedOn, ModelFile, SourceFile
 from gasward.report.parts import Section
 from gasward.sections.studies.fit import fit_sections
 from gasward.studies.fit.learn import STEPS, learn
+from gasward.studies.fit.restored_share import learn_share
 from gasward.studies.fit.summary import summary
 from gasward.studies.history.journals import UnitJournal
 from gasward.studies.history.lives import TypeHistory, type_history
@@ -21,6 +22,8 @@ def fit_type(
     with progress(f"Fitting {name}", STEPS) as step:
         model = learn(history, step)
     model.fitted_on = _fitted_on(history, files)
+    if any(cycle.medium_repairs for cycle in history.cycles):
+        model.restores, model.reasons["restores"] = learn_share(history)
     if history.settings.kind != "section":
         return model, [summary(history, model)]
     model.section, sections = fit_sections(fleet, name, journals)
@@ -29,7 +32,7 @@ def fit_type(
 
 
 def _fitted_on(history: TypeHistory, files: Sequence[SourceFile]) -> FittedOn:
-    cycles, lives = [life.cycle for life in history.lives], history.observed
+    cycles, lives = history.cycles, history.observed
     return FittedOn(
         gasward=__version__,
         files=tuple(files),

@@ -1,10 +1,12 @@
 """A fitted model, in words and tables."""
 
 from collections.abc import Iterator, Sequence
+from statistics import fmean
 
 from gasward.fleet.model_file import Bounds, FittedLaw, ModelFile
 from gasward.life.settings.learned_modes import FailureModeModel
 from gasward.report.parts import Cell, Section, Table, figure, percent
+from gasward.strategies.studies.repair_cycle import doubt_of_cycle
 from gasward.studies.fit.choice import NAMES
 from gasward.studies.history.lives import TypeHistory
 from gasward.studies.history.remarks import remarks_on
@@ -35,6 +37,8 @@ def summary(history: TypeHistory, model: ModelFile) -> Section:
         signal, *duty = model.duty.signals
         blocks.append(f"Readings of {signal} are corrected for {', '.join(duty)}.")
     blocks += _laws(model)
+    if "restores" in model.reasons:
+        blocks.append(_restored_share(history, model))
     modes = model.failure_modes or ()
     if len(modes) > 1 or (modes and history.after_repairs):
         columns = ["Failure mode", "Failures", "Shape", "Scale, h", "Hours count from"]
@@ -45,6 +49,20 @@ def summary(history: TypeHistory, model: ModelFile) -> Section:
         ]
         blocks.append(Table(["State", "Mean stay, h", "Hours in it", "Exits"], rows))
     return Section(history.name, blocks)
+
+
+def _restored_share(history: TypeHistory, model: ModelFile) -> str:
+    found, grounds = model.restores, model.reasons["restores"]
+    if found is None:
+        return f"Share that a medium repair restores: no estimate; {grounds}."
+    said = [f"Share that a medium repair restores: {found.share:.2f}; {grounds}."]
+    stated = fmean(repair.restores for cycle in history.cycles for repair in cycle.medium_repairs)
+    if not found.low.share <= round(stated, 2) <= found.high.share:
+        said.append(
+            f"The repairs state {stated:.2f} on average, and the laws above and the live forecast "
+            "go by that. Correct their `restores`, and fit again."
+        )
+    return " ".join([*said, *doubt_of_cycle(history.settings, model)])
 
 
 def _scores(model: ModelFile) -> Table:

@@ -9,6 +9,7 @@ from gasward.fleet import Fleet, UnitSettings
 from gasward.life.maths.history import LifeHistory
 from gasward.studies.history.journals import UnitJournal
 from gasward.studies.history.recorder import Cycle, record_cycles
+from gasward.studies.history.stretches import stretches_of
 from gasward.studies.history.wear import LifeWear, WearScale, wear_of, wear_scale
 from gasward.studies.progress import progress
 
@@ -21,6 +22,8 @@ class Life:
     cycle: Cycle
     history: LifeHistory
     wear: LifeWear | None
+    # What `cycle` is a stretch of, or else that very cycle.
+    whole: Cycle
 
     @property
     def is_observed(self) -> bool:
@@ -33,9 +36,14 @@ class TypeHistory:
     settings: UnitSettings
     signals: tuple[str, ...]
     scale: WearScale | None
-    # One for each cycle, from its renewal.
+    # One for each cycle, from its renewal; with medium repairs, one for each stretch of it.
     lives: Sequence[Life]
     after_repairs: Sequence[Life] = ()
+
+    @property
+    def cycles(self) -> list[Cycle]:
+        """Each whole, in true hours."""
+        return [life.whole for life in self.lives if not life.cycle.medium_repairs_before]
 
     @property
     def units(self) -> list[str]:
@@ -74,16 +82,17 @@ def type_history(fleet: Fleet, name: str, journals: Mapping[str, UnitJournal]) -
     signals = tuple(sorted(wanted))
     with progress(f"Replaying {name}", len(journals)) as step:
         cycles = record_cycles(fleet, journals, signals, step)
-    recorded = [list(_between_failures(cycle, signals)) for cycle in cycles]
+    stretches = [(each, whole) for whole in cycles for each in stretches_of(whole, len(signals))]
+    recorded = [list(_between_failures(cycle, signals)) for cycle, _ in stretches]
     scale = wear_scale(settings, [first for first, *_ in recorded])
     lives, after_repairs = [], []
-    for cycle, (history, *later) in zip(cycles, recorded, strict=True):
+    for (cycle, whole), (history, *later) in zip(stretches, recorded, strict=True):
         wear = wear_of(history, cycle.settings, scale) if scale else None
         if wear is not None and wear.limit_hours is not None:
             history = _cut(replace(history, failed=True), wear.limit_hours)
-        lives.append(Life(cycle, history, wear))
+        lives.append(Life(cycle, history, wear, whole))
         after_repairs += [
-            Life(cycle, life, None)
+            Life(cycle, life, None, whole)
             for life in later
             if life.end_hours > max(life.entry_hours, _SAME_FAILURE * life.start_hours)
         ]
@@ -95,18 +104,19 @@ def _between_failures(cycle: Cycle, signals: tuple[str, ...]) -> Iterator[LifeHi
     # A block that is older than a later one was dated by a meter value that proved wild.
     in_order = blocks[:, 0] <= np.minimum.accumulate(blocks[::-1, 0])[::-1]
     blocks = blocks if in_order.all() else blocks[in_order]
-    start_hours = 0.0
-    for count, (end_hours, mode) in enumerate([*cycle.failures, (cycle.end_hours, None)]):
+    start_hours, failures = 0.0, [*cycle.earlier_failures, *cycle.failures]
+    for count, (end_hours, mode) in enumerate([*failures, (cycle.end_hours, None)]):
         history = LifeHistory(
             unit=cycle.unit,
             entry_hours=max(cycle.entry_hours - start_hours, 0.0),
             end_hours=end_hours,
-            failed=count < len(cycle.failures),
+            failed=count < len(failures),
             signals=signals,
             ages_hours=blocks[:, 0],
             values=blocks[:, 1:],
             mode=mode,
-            repairs=tuple(cycle.failures[:count]),
+            repairs=tuple(failures[:count]),
+            follows_medium_repair=cycle.medium_repairs_before > 0,
         )
         history = _cut(history, end_hours)
         yield replace(

@@ -12,10 +12,26 @@ from gasward.contracts.events import Failure, Inspection
 from gasward.fleet import Fleet, UnitSettings
 from gasward.strategies.rules.condition import ConditionRule
 from gasward.studies.history.journals import UnitJournal
-from gasward.unit.facts import NEVER, Block, PlacedEvent, Setup, Unit
+from gasward.unit.facts import NEVER, Block, MediumRepair, PlacedEvent, Setup, Unit
 from gasward.unit.findings import Assessment
 from gasward.unit.fold import Engine
 from gasward.unit.rule import Fact, NoMemory, Rule
+
+
+@dataclass
+class RepairOnRecord:
+    """A medium repair. Its age is final when its cycle ends, as a meter value may yet move it."""
+
+    told: MediumRepair
+    age_hours: float
+
+    @property
+    def time_s(self) -> float:
+        return self.told.time_s
+
+    @property
+    def restores(self) -> float:
+        return self.told.restores
 
 
 @dataclass
@@ -39,10 +55,20 @@ class Cycle:
     states: list[tuple[float, int]] = field(default_factory=list)
     # Block after block: its age, then the mean of each signal.
     blocks: "array[float]" = field(default_factory=lambda: array("d"))
+    medium_repairs: list[RepairOnRecord] = field(default_factory=list)
+    # Of a stretch: the medium repairs before it, and earlier failures at the ages that those left.
+    medium_repairs_before: int = 0
+    earlier_failures: list[tuple[float, str | None]] = field(default_factory=list)
 
     @classmethod
     def begin(cls, unit: str, settings: UnitSettings, renewed_s: float, hours: float) -> Self:
         return cls(unit, settings, renewed_s, max((settings.observed_from_hours or 0) - hours, 0.0))
+
+    def end(self, age_hours: float, renewed_hours: float) -> None:
+        self.end_hours, least_hours = age_hours, 0.0
+        for repair in self.medium_repairs:
+            least_hours = max(least_hours, repair.age_hours, repair.told.hours - renewed_hours)
+            repair.age_hours = min(least_hours, age_hours)
 
     def see(self, age_hours: float, state: int) -> None:
         if [seen for _, seen in self.states[-2:]] == [state, state]:
@@ -97,7 +123,8 @@ def record_cycles(
         unit = live.unit
         first.first_s = unit.first_seen_s
         first.is_age_assumed = live.course.clock.meter_hours is None
-        cycles[-1].end_hours, cycles[-1].last_s = unit.age_hours, unit.time_s
+        cycles[-1].end(unit.age_hours, unit.renewed_hours)
+        cycles[-1].last_s = unit.time_s
         on_unit()
     return cycles
 
@@ -105,10 +132,14 @@ def record_cycles(
 def _take(cycles: list[Cycle], unit: Unit, placed: PlacedEvent) -> None:
     cycle, event, age_hours = cycles[-1], placed.event, placed.age_hours
     if placed.renews:
-        cycle.end_hours = age_hours
+        cycle.end(age_hours, placed.hours - age_hours)
         cycles.append(Cycle.begin(cycle.unit, cycle.settings, event.time, placed.hours))
         # A machine that is put in is observed from the age that it brings.
         cycles[-1].entry_hours = max(cycles[-1].entry_hours, placed.hours - unit.renewed_hours)
+    elif placed.restores:
+        # However its hours are put right, it follows the failure that it mends.
+        failed_hours = cycle.failures[-1][0] if cycle.failures else 0.0
+        cycle.medium_repairs.append(RepairOnRecord(unit.medium_repairs[-1], failed_hours))
     elif placed.is_implied:
         cycle.implied_repairs = min(cycle.implied_repairs + 1, len(cycle.failures))
     elif isinstance(event, Failure):

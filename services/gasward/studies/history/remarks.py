@@ -11,7 +11,7 @@ _MOST_MODES = 6
 
 
 def remarks_on(history: TypeHistory) -> Iterator[str]:
-    cycles = [life.cycle for life in history.lives]
+    cycles = history.cycles
     codes = Counter(mode or "" for cycle in cycles for _, mode in cycle.failures)
     spellings = sorted(codes)
     modes = Counter(mode_name(code, spellings) for code in codes.elements())
@@ -29,6 +29,11 @@ def remarks_on(history: TypeHistory) -> Iterator[str]:
         )
     if implied := sum(cycle.implied_repairs for cycle in cycles):
         yield f"Repairs that are not on record, but implied as the unit ran again: {implied:,}."
+    if medium := sum(len(cycle.medium_repairs) for cycle in cycles):
+        yield (
+            f"Medium repairs: {medium:,}. Each takes its own `restores` off the age, so the ages "
+            "here are virtual, and the hours after one count as a life that is seen from that age."
+        )
     assumed = [life for life in history.observed if life.cycle.is_age_assumed]
     if assumed and any(life.history.failed for life in history.observed):
         yield (

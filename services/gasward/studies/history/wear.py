@@ -60,7 +60,8 @@ def wear_scale(settings: UnitSettings, lives: Sequence[LifeHistory]) -> WearScal
     scale = WearScale(signals if regime else signals[:1], regime, 0.0, wear.limit)
     nominal = wear.nominal
     if nominal is None:
-        nominal = float(np.median([v for life in lives for v in scale.readings(life)[1][:1]]))
+        new = [life for life in lives if not life.follows_medium_repair] or lives
+        nominal = float(np.median([v for life in new for v in scale.readings(life)[1][:1]]))
     return None if nominal == wear.limit else replace(scale, nominal=nominal)
 
 
