@@ -317,3 +317,11 @@ def test_vendors_headings(heading, role, measure):
 def test_clock_positions(cells, measure, hours):
     found = clock_hours(cells, measure)
     assert [found.get(cell) for cell in cells] == hours
+
+
+def test_a_list_that_went_through_a_spreadsheet(line):
+    text = f"{SIZES},Weld no.,Offset [m],Run date\nm,,%,mm,,m,\n100,Pit,20,5,70.0,(2.5),45426\n"
+    taken = line.read(text, unit="L1")
+    assert picked(taken, "girth_weld", "weld_offset_m", "time") == [
+        ("70", 2.5, "2024-05-14T00:00:00Z")
+    ]

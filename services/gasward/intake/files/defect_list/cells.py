@@ -50,7 +50,8 @@ def size_in(cell: str, decimal: DecimalMark | None) -> Size | None:
     """`<10` is taken as 10, and `10-20` as 20. None if it is no size."""
     if (number := read_number(cell, decimal)) is not None:
         return Size(number)
-    found = _SIZE.fullmatch(caseless(cell[:60]))
+    # Accountants' formats put a negative number in brackets.
+    found = _SIZE.fullmatch(re.sub(r"^\((.*)\)$", r"-\1", caseless(cell[:60])))
     if found is None or (number := read_number(found["number"].strip(), decimal)) is None:
         return None
     measure = found["measure"] and measure_named(found["measure"])

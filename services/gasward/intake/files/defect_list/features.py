@@ -1,8 +1,10 @@
 """The rows of a list as features of the line, in metres and millimetres."""
 
+import re
 from collections import Counter
-from dataclasses import dataclass
 from functools import cache, lru_cache
+
+import msgspec
 
 from gasward.intake.files.defect_list.cells import Side, clock_hours, says_yes, side_among, side_in
 from gasward.intake.files.defect_list.headings import FRACTION, PERCENT, Column, size_mm
@@ -11,16 +13,15 @@ from gasward.intake.files.defect_list.natures import HARMLESS, Nature, Natures
 from gasward.intake.files.formats.delimited import Record
 from gasward.intake.refusal import UnusableError
 from gasward.intake.spelling import shown
-from gasward.intake.values import is_blank
 
 # From this depth on a defect is immediate, whatever lies beyond it.
 _DEEPEST_PERCENT = 80.0
 _SIZE_ROLES = ("depth", "dig_depth", "crack_depth", "remaining", "dent_depth")
+_WHOLE_ENDING = re.compile(r"(?<=\d)[.,]0+$")
 _REMEMBERED = 4096
 
 
-@dataclass(slots=True)
-class Feature:
+class Feature(msgspec.Struct, gc=False):
     record: Record
     # By role, the cells that hold a value.
     cells: dict[str, str]
@@ -54,7 +55,8 @@ class FeatureReader:
         natures = Natures(sheet.options.words)
         self._nature = lru_cache(_REMEMBERED)(natures.of)
         self._side_among, self._side_in = cache(side_among), cache(side_in)
-        self._is_blank = lru_cache(_REMEMBERED)(is_blank)
+        self._filled = [(c.index, c.role or "", layout.cells(c)) for c in layout.columns]
+        self._type_places = [column.index for column in layout.having("type")]
         titles = [sheet.title, *(cell for row in sheet.above for cell in row)]
         # With no column of types, only its titles say what a sheet lists.
         self.titled = None if "type" in self._by_role else natures.of_titles(titles)
@@ -76,14 +78,18 @@ class FeatureReader:
             raise UnusableError("malformed", reason)
         row = row + [""] * (self._width - len(row))
         cells: dict[str, str] = {}
-        for role, columns in self._by_role.items():
-            for column in columns:
-                if (cell := row[column.index]) and not self._is_blank(cell):
-                    cells[role] = f"{cells[role]}, {cell}" if role in cells else cell
-        if sum(map(bool, row)) == 1 and not self._is_number(cells.get("position")):
+        for at, role, values in self._filled:
+            if (cell := row[at]) in values:
+                cells[role] = f"{cells[role]}, {cell}" if role in cells else cell
+        if row.count("") == len(row) - 1 and not self._is_number(cells.get("position")):
             return None
-        types = tuple(row[column.index] for column in self._by_role.get("type", ()))
+        types = tuple(map(row.__getitem__, self._type_places))
         nature = self._nature(types, cells.get("class", ""), cells.get("note", ""))
+        if nature is Nature.UNSAID and not any(map(str.isdecimal, "".join(row))):
+            return None
+        for role in cells.keys() & ("id", "weld"):
+            # A spreadsheet or pandas may have made 120.0 of the number 120.
+            cells[role] = _WHOLE_ENDING.sub("", cells[role])
         feature = Feature(record, cells, nature, cells.get("type", ""), weld=cells.get("weld"))
         try:
             self._measure(feature, row)
@@ -103,6 +109,9 @@ class FeatureReader:
         if (position_mm := self._mm("position", cells)) is not None:
             feature.position_m = round(position_mm / 1000, 4)
         feature.wall_mm = self._mm("wall", cells) or None
+        if feature.nature is Nature.GIRTH_WELD and cells.keys().isdisjoint(_SIZE_ROLES):
+            # Most rows of a tally are such.
+            return
         if (offset_mm := self._mm("offset", cells)) is not None:
             # Some vendors count from the defect to the weld, and so backwards.
             feature.offset_m = round(abs(offset_mm) / 1000, 4)
@@ -112,7 +121,7 @@ class FeatureReader:
         feature.width_mm = self._mm("width", cells)
         role = next((role for role in ("dig_depth", "crack_depth", "depth") if role in cells), "")
         for column in self._by_role.get(role, ()):
-            if not self._is_blank(cell := row[column.index]):
+            if (cell := row[column.index]) in self._layout.cells(column):
                 self._take_depth(feature, column, cell)
         if not feature.has_depth:
             feature.remaining_mm = self._mm("remaining", cells)
@@ -138,12 +147,15 @@ class FeatureReader:
 
     def _cell_mm(self, column: Column, cell: str) -> float:
         size = self._layout.sizes[column][cell]
-        if size is None or (size.value and not size_mm(size.measure or column.measure)):
+        each_mm = size and size_mm(size.measure or column.measure)
+        if size is None or (size.value and not each_mm):
             raise UnusableError("invalid", f"{shown(cell)} under `{column.heading}` is no size")
-        return round(size.value * (size_mm(size.measure or column.measure) or 0.0), 4)
+        return round(size.value * (each_mm or 0.0), 4)
 
     def _settle_nature(self, feature: Feature) -> None:
         cells, nature = feature.cells, feature.nature
+        if nature in HARMLESS and not feature.has_depth and "leak" not in cells:
+            return
         is_sized = any(role in cells and cells[role].strip("0.,% ") for role in _SIZE_ROLES)
         if nature is Nature.UNSAID and self.titled is not None:
             if self.titled is not Nature.UNSAID:

@@ -138,7 +138,7 @@ OWN_FIELDS = ("run", "dig", "revision", "tolerance_mm", "pressure_barg")
 _WORDY = {"side", "type", "class", "note", "id", "weld", "unit", "line", "source", "time"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     index: int
     heading: str

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import filterfalse
+from operator import itemgetter
 
 from gasward.intake.files.columns import headings as table_headings
 from gasward.intake.files.columns.header import Header, Table
 from gasward.intake.files.columns.survey import Survey
 from gasward.intake.files.columns.time_columns import looks_dated
+from gasward.intake.files.dates import is_numbered_date
 from gasward.intake.files.defect_list.cells import Size, size_in, station_in
 from gasward.intake.files.defect_list.header import Sheet
 from gasward.intake.files.defect_list.headings import FRACTION, PERCENT, Column, size_mm
@@ -32,6 +35,7 @@ class Layout:
         """Raises SetupError."""
         self.sheet = sheet
         self.rows = list(sheet.rows())
+        self._cells: dict[Column, set[str]] = {}
         self.columns = list(self._chosen())
         if not self.having("position"):
             raise SetupError(
@@ -40,6 +44,7 @@ class Layout:
             )
         if sheet.with_percents and any(map(self._may_be_formatted, self.having(*_DEPTHS))):
             self.rows = list(replace(sheet, records=sheet.with_percents).rows())
+            self._cells.clear()
         sized = self.having(*_DISTANCES, *_DEPTHS, *_LENGTHS)
         survey = self._survey(sized, names)
         self.remarks = list(survey.remarks())
@@ -60,11 +65,14 @@ class Layout:
 
     def cells(self, column: Column) -> set[str]:
         """The different ones that hold a value."""
-        return {cell for cell in set(self._all_cells(column)) if not is_blank(cell)}
+        if column not in self._cells:
+            self._cells[column] = set(filterfalse(is_blank, set(self._all_cells(column))))
+        return self._cells[column]
 
     @property
     def unread(self) -> list[str]:
-        return [c.heading for c in self.sheet.columns if c.heading and c not in self.columns]
+        others = (column for column in self.sheet.columns if column not in self.columns)
+        return [column.heading or column.name for column in others if any(self._all_cells(column))]
 
     def _all_cells(self, column: Column) -> Iterator[str]:
         at = column.index
@@ -76,7 +84,7 @@ class Layout:
             columns = [c for c in self.sheet.having(role) if any(self._all_cells(c))]
             if role in ("time", "dig_time"):
                 # Some lists give the seconds since the launch.
-                dated = (c for c in columns if c.is_mapped or any(map(looks_dated, self.cells(c))))
+                dated = (c for c in columns if self._holds_dates(c))
                 yield from list(dated)[:1]
             elif role in _SEVERAL:
                 yield from columns
@@ -100,6 +108,11 @@ class Layout:
                 )
         return columns[:1]
 
+    def _holds_dates(self, column: Column) -> bool:
+        cells, is_clock = self.cells(column), "time" in column.heading.lower()
+        are_day_numbers = not is_clock and any(map(is_numbered_date, cells))
+        return column.is_mapped or are_day_numbers or any(map(looks_dated, cells))
+
     def _may_be_formatted(self, column: Column) -> bool:
         """A workbook stores a cell that shows 35 % as 0.35."""
         return size_mm(column.measure) is None and any(
@@ -109,16 +122,16 @@ class Layout:
 
     def _survey(self, sized: list[Column], names: Names) -> Survey:
         """Of these columns alone, for their decimal mark."""
-        places, width = [c.index for c in sized], max(c.index for c in sized) + 1
-        whole = (
-            (line, [*cells, *[""] * (width - len(cells))]) for line, cells, _ in self.rows if cells
-        )
-        rows = [Record(line, [cells[at] for at in places], "") for line, cells in whole]
+        pick, width = itemgetter(*(c.index for c in sized), 0), len(self.sheet.columns)
+
+        def rows() -> Iterator[Record]:
+            for line, cells, _ in self.rows:
+                if cells:
+                    yield Record(line, list(pick(cells + [""] * (width - len(cells)))), "")
+
         columns = [table_headings.Column(at, c.heading, c.heading) for at, c in enumerate(sized)]
         sheet = self.sheet
-        table = Table(
-            sheet.name, "", Header(0, columns), lambda: rows, sheet.delimiter, sheet.options
-        )
+        table = Table(sheet.name, "", Header(0, columns), rows, sheet.delimiter, sheet.options)
         return Survey(table, names)
 
     def _doubt(self, column: Column) -> str | None:
