@@ -111,7 +111,8 @@ def test_a_trip_and_its_repair_are_recorded_and_a_wrong_entry_is_corrected(go, s
     submit(page, "Record", time=typed(-2 * HOUR), mode="VIB", running_hours="900")
     assert shared_plant.await_output("alerts", unit="T1", rule="failure")["running_hours"] == 900
     expect(fact(page, "Hour meter")).to_contain_text("900 h")
-    record(page, "Repair", work_order="WO-1")
+    record(page, "Repair", work_order="WO-1", restores="0.5")
+    expect(fact(page, "Age for its risk")).to_contain_text("450 h")
     assert shared_plant.await_output("advisories", unit="T1", status="done")["work_order"] == "WO-1"
     begin_record(page, "Inspection")
     page.get_by_label("Condition found").select_option(label="Worn")

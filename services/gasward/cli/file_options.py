@@ -80,6 +80,7 @@ _OPTIONS = (
         multiple=True,
         metavar="WORD=MEANING",
         help="A CMMS's word for a kind, a work or a status, or for an order that is `done`. "
+        "A medium repair is `repair:0.4`, with the share that it restores. "
         "In a list of defects, a vendor's word for a type such as `metal-loss`.",
     ),
     click.option(

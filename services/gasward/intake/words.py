@@ -28,6 +28,8 @@ MEANINGS: dict[str, dict[str, str]] = {
     **{word: {"kind": "telemetry"} for word in ("censored", "suspended", "suspension", "survived")},
     IGNORE: {"kind": IGNORE},
 }
+# A CMMS has a word for a medium repair, but seldom a column for what it restores.
+_MEDIUM_REPAIR = re.compile(r"\s*repair\s*:\s*(0?\.\d+|[01](?:\.0*)?)\s*", re.IGNORECASE)
 # These happen only when their order is carried out. A failure has happened when it is reported.
 ORDERED_KINDS = ("maintenance", "inspection", "installation", "calibration", "patrol")
 # The headings and keys under which a CMMS says how far an order has come.
@@ -92,6 +94,9 @@ def unknown_meaning(meaning: str, *, of_status: bool = True) -> str | None:
     others = [DONE, *LIST_WORDS] if of_status else [DIG]
     if keyword(meaning) in (*MEANINGS, *map(keyword, others)):
         return None
+    if of_status and keyword(meaning).startswith("repair"):
+        advice = "Write `repair`, or `repair:0.4` for one that restores that share, from 0 to 1."
+        return None if _MEDIUM_REPAIR.fullmatch(meaning) else f"{shown(meaning)}: {advice}"
     choices = ", ".join([*{list(fields.values())[-1]: 0 for fields in MEANINGS.values()}, *others])
     return f"{shown(meaning)} is no kind, work or status. Use one of {choices}."
 
@@ -111,6 +116,11 @@ def word_mistakes(exports: Exports) -> Iterator[tuple[tuple[str, ...], str]]:
 class Words:
     def __init__(self, given: Mapping[str, str]) -> None:
         self._given = {keyword(word): keyword(meaning) for word, meaning in given.items()}
+        self._medium_repairs = {
+            keyword(word): {**MEANINGS["repair"], "restores": found[1]}
+            for word, meaning in given.items()
+            if (found := _MEDIUM_REPAIR.fullmatch(meaning))
+        }
         # The words that were met and not understood, in the order in which they came.
         self.unknown: dict[str, None] = {}
 
@@ -127,7 +137,7 @@ class Words:
     def known_meaning(self, cell: str) -> dict[str, str]:
         """Empty for a word that stands for no event."""
         word = keyword(cell)
-        return MEANINGS.get(self._given.get(word, word), {})
+        return self._medium_repairs.get(word) or MEANINGS.get(self._given.get(word, word), {})
 
     def progress(self, status: str) -> Progress | None:
         """None for a word that is not known as the status of an order."""

@@ -326,6 +326,15 @@ def test_a_date_that_the_cmms_has_cleared_is_not_sent_back(connect, plain, is_po
     assert (plain.only["start"], bench.advisory.response.planned) == (None, None)
 
 
+def test_a_repair_comes_back_with_the_share_that_it_restored(connect, plain):
+    bench = connect(SHORTEST + POLL.replace("end}", "end, fields: {restores: share}}"))
+    bench.tell("failure", time="2020-03-01T10:00:00Z")
+    bench.deliver()
+    plain.only.update(state="finished", end="2020-04-01T10:00Z", share="0.4")
+    bench.poll()
+    assert (bench.advisory.status, float(bench.posted[-1]["restores"])) == ("done", 0.4)
+
+
 def test_a_report_counts_once_and_a_mended_time_corrects_it(connect):
     bench = connect(SHORTEST + INBOUND.replace("}\n", ", fields: {note: says}}\n")).wear()
     bench.deliver()

@@ -1,6 +1,7 @@
 import pytest
 
 from gasward.intake.mistakes import AmbiguousFileError
+from gasward.intake.words import unknown_meaning
 
 READINGS = "unit,time,vibration\nKS1-U1,2026-03-01 10:00,5\n"
 LOG = "Turbine_ID;Component;Timestamp;Remarks\nKS1-U1;GEARBOX;2026-03-02 08:00;Pump seized\n"
@@ -174,3 +175,19 @@ def test_each_stock_movement_of_one_order_counts_whatever_its_status(plant):
         ]
     )
     assert len(plant.read(export).events) == 4
+
+
+def test_a_medium_repair_has_its_share_from_its_row_or_else_from_its_word(plant):
+    export = (
+        "unit;time;work;restores\n"
+        "KS1-U1;2025-01-05;Medium;0,25\nKS1-U1;2025-02-05;Medium;\nKS1-U1;2025-03-05;repair;\n"
+        "KS1-U1;2025-04-05;overhaul;1\nKS1-U1;2025-05-05;repair;40\n"
+    )
+    taken = plant.read(export, words={"medium": "repair:0.4"})
+    assert [entry.fields.get("restores") for entry in taken.entries] == [0.25, 0.4, None, 1]
+    assert "restores" in taken.refusal.reason
+
+
+@pytest.mark.parametrize("meaning", ["repair:40", "repair 0.4", "repair:1.5"])
+def test_a_word_with_an_impossible_share_is_refused(meaning):
+    assert "`repair:0.4`" in unknown_meaning(meaning)

@@ -1,8 +1,8 @@
 """Events that say what happened to a unit."""
 
-from typing import Literal, Self
+from typing import Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from gasward.contracts.events.base import BaseEvent, Name, Remark
 from gasward.contracts.events.defect import FARTHEST_M, RepairMethod
@@ -69,16 +69,17 @@ class Maintenance(BaseEvent):
         None, description="By default a sleeve, under which later runs still see the defect."
     )
 
-    @model_validator(mode="after")
-    def _only_a_repair_restores(self) -> Self:
+    @field_validator("restores")
+    @classmethod
+    def _only_a_repair_restores(cls, share: float | None, info: ValidationInfo) -> float | None:
+        work = info.data.get("work", "repair")
         # An export may fill its column in every row, with what goes without saying.
-        is_implied = not self.restores or (self.work, self.restores) == ("overhaul", 1)
-        if self.work != "repair" and not is_implied:
+        if share and work != "repair" and (work, share) != ("overhaul", 1):
             raise ValueError(
-                f"`restores` belongs to a repair, and this work is {self.work}. Leave it out, or "
-                "send the work as `repair`"
+                f"it belongs to a repair, and this work is {work}. Leave it out, or send the "
+                "work as `repair`"
             )
-        return self
+        return share
 
 
 class Status(BaseEvent):

@@ -54,7 +54,11 @@ class RowEvents:
         if METER in named:
             base |= self._values.meter(cells, unit)
         if meaning["kind"] != "telemetry":
-            event = {**self._other_fields(line, meaning["kind"], named), **meaning, **base}
+            given = self._other_fields(line, meaning["kind"], named)
+            event = {**given, **meaning, **base}
+            if "restores" in given:
+                # The row's own share comes before that of its word.
+                event["restores"] = given["restores"]
             # Measurements noted beside an inspection or a failure count too.
             own = {self._columns.get(name) for name in _forms(meaning["kind"])}
             columns = [c for c in self._layout.signals if c.placed.known and c.at not in own]
