@@ -1,6 +1,6 @@
 """The many-signal model on C-MAPSS (simulated by NASA), through `fit`, `replay` and `backtest`.
 
-python -m benchmarks.cmapss [accuracy] [strategy] [speed]
+python -m benchmarks.cmapss [accuracy] [strategy] [speed] [--data DIR]
 """
 
 import csv
@@ -13,14 +13,15 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+import click
 import numpy as np
 
+from benchmarks import public_data
 from gasward.contracts.instants import format_instant
 from gasward.life.maths.history import Floats
 from gasward.report.parts import Cell, Section, Table
 from gasward.report.text import as_text
 
-DATA = Path(__file__).parents[2] / "shared" / "data" / "cmapss"
 SETS = ("FD001", "FD002")
 CAP_CYCLES = 125
 DUTY = ["altitude", "mach", "throttle"]
@@ -48,7 +49,7 @@ class Study:
         self.fit_seconds = self.run("fit", self.train, "--out", self.models)[1:]
 
     def engines(self, part: str) -> list[Floats]:
-        rows = np.loadtxt(DATA / f"{part}_{self.name}.txt.gz")
+        rows = np.loadtxt(public_data.folder("cmapss") / f"{part}_{self.name}.txt.gz")
         return np.split(rows, np.flatnonzero(np.diff(rows[:, 0])) + 1)
 
     def export(self, name: str, engines: list[Floats], *, fail: bool = False) -> Path:
@@ -97,7 +98,9 @@ def last_cycle_scores(study: Study, withheld: float) -> list[Cell]:
         np.array([prognosis["rul_hours"][key] for prognosis in prognoses])
         for key in ("mean", "p05", "p95")
     )
-    truth = np.minimum(np.loadtxt(DATA / f"RUL_{study.name}.txt.gz"), CAP_CYCLES)
+    truth = np.minimum(
+        np.loadtxt(public_data.folder("cmapss") / f"RUL_{study.name}.txt.gz"), CAP_CYCLES
+    )
     errors = mean - truth
     return [
         f"{np.sqrt(np.mean(errors**2)):.2f}",
@@ -147,12 +150,12 @@ PARTS: dict[str, Callable[[list[Study]], Table]] = {
 }
 
 
-def main(parts: list[str]) -> None:
-    if not DATA.is_dir():
-        print(f"Skipped: {DATA} is absent.")
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+@public_data.option
+def main(parts: tuple[str, ...]) -> None:
+    if not public_data.is_there("cmapss"):
         return
-    if unknown := set(parts) - set(PARTS):
-        sys.exit(f"No such part: {', '.join(sorted(unknown))}. Choose from {', '.join(PARTS)}.")
     with tempfile.TemporaryDirectory() as work:
         studies = [Study(name, Path(work)) for name in SETS]
         for part in parts or PARTS:
@@ -161,4 +164,4 @@ def main(parts: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

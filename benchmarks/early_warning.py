@@ -1,20 +1,22 @@
 """The early warning on public data, through the real engine and with one set of defaults.
 
 python -m benchmarks.early_warning [skab] [tep] [edp] [utgca] [gas_turbine] [planted] [speed]
+    [--data DIR]
 
 The method was designed on a part of each set, and the rest is marked as held out. It was adjusted
-after that rest had been seen; docs/early-warning.md gives what the rest scored before.
+after that rest had been seen, so no figure here is a blind one.
 """
 
-import sys
 import time
 from collections.abc import Callable, Iterator
 from random import Random
 
+import click
 import numpy as np
 from msgspec.structs import replace
 
 from benchmarks import early_warning_sets as sets
+from benchmarks import public_data
 from gasward.contracts.instants import parse_instant
 from gasward.contracts.journal import Reading
 from gasward.contracts.outputs import DEVIATION
@@ -159,15 +161,14 @@ def speed() -> Iterator[Section]:
 PARTS = {each.__name__: each for each in (skab, tep, edp, utgca, gas_turbine, planted, speed)}
 
 
-def main(names: list[str]) -> None:
-    if unknown := {*names} - PARTS.keys():
-        sys.exit(f"There is no part {', '.join(sorted(unknown))}. Choose from {', '.join(PARTS)}.")
+@click.command()
+@click.argument("names", nargs=-1, type=click.Choice(list(PARTS)))
+@public_data.option
+def main(names: tuple[str, ...]) -> None:
     for name in names or PARTS:
-        if name == "speed" or sets.DATA.is_dir():
+        if name == "speed" or public_data.is_there("edp" if name == "planted" else name):
             print(as_text(list(PARTS[name]())), end="\n\n", flush=True)
-        else:
-            print(f"Skipped {name}: {sets.DATA} is absent.")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

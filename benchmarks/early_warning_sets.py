@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks import public_data
 from gasward.cli.history_input import read_history
 from gasward.cli.setup_options import open_fleet
 from gasward.contracts.journal import Reading
@@ -20,7 +21,6 @@ from gasward.studies.history.journals import UnitJournal
 from gasward.unit.fold import Engine
 
 ROOT = Path(__file__).parents[1]
-DATA = ROOT.parent / "shared" / "data"
 START_S = 1_577_836_800.0
 SKAB_LEARNED_ROWS, UTGCA_LEARNED_ROWS = 400, 120
 UTGCA_SIGNALS = ("t_suction", "p_suction", "t_discharge", "p_discharge", "flow", "speed")
@@ -110,11 +110,13 @@ def _labelled(rows: list[Row], learned_rows: int, labels: list[float]) -> Labell
 
 
 def skab_names() -> list[str]:
-    return sorted(path.name.removesuffix(".csv.gz") for path in (DATA / "skab").glob("*.csv.gz"))
+    return sorted(
+        path.name.removesuffix(".csv.gz") for path in public_data.folder("skab").glob("*.csv.gz")
+    )
 
 
 def skab(name: str) -> Labelled:
-    table = _table(DATA / "skab" / f"{name}.csv.gz", ";")
+    table = _table(public_data.folder("skab") / f"{name}.csv.gz", ";")
     rows = [_numbers(row, ("datetime", "anomaly", "changepoint")) for row in table]
     labels = [float(row["anomaly"]) for row in table[SKAB_LEARNED_ROWS:]]
     return _labelled(rows, SKAB_LEARNED_ROWS, labels)
@@ -122,7 +124,7 @@ def skab(name: str) -> Labelled:
 
 def tep(names: Sequence[str] | None = None) -> dict[str, Labelled]:
     runs: dict[str, list[dict[str, str]]] = {}
-    for row in _table(DATA / "tep" / "tep.csv.gz"):
+    for row in _table(public_data.folder("tep") / "tep.csv.gz"):
         runs.setdefault(row["unit"], []).append(row)
     train = runs.pop("train")
     return {
@@ -138,7 +140,9 @@ def tep(names: Sequence[str] | None = None) -> dict[str, Labelled]:
 def edp(readings_file: str = "signals_hourly.csv.gz") -> tuple[Fleet, dict[str, UnitJournal]]:
     """As `gasward backtest` reads it."""
     fleet = open_fleet(ROOT / "examples" / "edp" / "fleet.yaml")
-    files = InputFiles((DATA / "edp" / readings_file, DATA / "edp" / "failure_log.csv"))
+    files = InputFiles(
+        (public_data.folder("edp") / readings_file, public_data.folder("edp") / "failure_log.csv")
+    )
     return fleet, read_history(fleet, files)["turbine"]
 
 
@@ -146,7 +150,7 @@ def utgca(
     letter: str, duty: Sequence[str] = ("speed", "p_suction", "t_suction")
 ) -> tuple[int, float]:
     """One compressor's alerts, and the running months for which it was watched."""
-    table = _table(DATA / "utgca" / "historian_12h.csv.gz")
+    table = _table(public_data.folder("utgca") / "historian_12h.csv.gz")
     tags = [tag for tag in table[0] if tag.endswith(f"_{letter}")]
     rows = [
         _numbers({name: row[tag] for name, tag in zip(UTGCA_SIGNALS, tags, strict=True)})
@@ -167,7 +171,7 @@ def utgca(
 
 def gas_turbine(years: Iterable[int]) -> tuple[list[Reading], Said]:
     """Its rows have no times, and are taken to be an hour apart."""
-    tables = (_table(DATA / "gas_turbine" / f"gt_{year}.csv.gz") for year in years)
+    tables = (_table(public_data.folder("gas_turbine") / f"gt_{year}.csv.gz") for year in years)
     history = readings([_numbers(row) for table in tables for row in table])
     return history, listen(
         engine_for({"regime": ["AT", "AP", "AH", "TEY"], "early_warning": {}}), history

@@ -1,6 +1,6 @@
 """How much of the weather's effect on a real turbine's energy yield the regime correction removes.
 
-python -m benchmarks.gas_turbine
+python -m benchmarks.gas_turbine [--data DIR]
 
 `gasward fit` learns the correction on 2011-2013, and the stored model is applied to 2014-2015.
 """
@@ -12,8 +12,10 @@ import sys
 import tempfile
 from pathlib import Path
 
+import click
 import numpy as np
 
+from benchmarks import public_data
 from gasward.contracts.instants import format_instant
 from gasward.fleet.model_file import ModelFile
 from gasward.life.maths.history import Floats
@@ -22,7 +24,6 @@ from gasward.life.settings.learned_wear import DutyCorrection
 from gasward.report.parts import Cell, Section, Table, percent
 from gasward.report.text import as_text
 
-DATA = Path(__file__).parents[2] / "shared" / "data" / "gas_turbine"
 # The turbine inlet temperature stands for the load.
 DUTY = ("AT", "AP", "AH", "TIT")
 SIGNALS = ("TEY", *DUTY)
@@ -30,7 +31,9 @@ FULL_LOAD_TIT = 1099.0
 
 
 def readings(year: int, signals: tuple[str, ...]) -> Floats:
-    table = np.genfromtxt(DATA / f"gt_{year}.csv.gz", delimiter=",", names=True)
+    table = np.genfromtxt(
+        public_data.folder("gas_turbine") / f"gt_{year}.csv.gz", delimiter=",", names=True
+    )
     return np.column_stack([table[signal] for signal in signals])
 
 
@@ -62,9 +65,10 @@ def ambient_swing(yields: Floats, ambient: Floats) -> float:
     return float(np.ptp([group.mean() for group in np.array_split(yields[ambient.argsort()], 10)]))
 
 
+@click.command()
+@public_data.option
 def main() -> None:
-    if not DATA.is_dir():
-        print(f"Skipped: {DATA} is absent.")
+    if not public_data.is_there("gas_turbine"):
         return
     with tempfile.TemporaryDirectory() as work:
         correction = learned_correction(Path(work))

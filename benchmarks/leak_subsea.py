@@ -10,13 +10,13 @@ from pathlib import Path
 import click
 import numpy as np
 
+from benchmarks import public_data
 from benchmarks.leak_layouts import balance_alerts
 from gasward.contracts.journal import Reading
 from gasward.contracts.outputs import Alert
 from gasward.fleet import Fleet
 from gasward.unit.fold import Engine
 
-DATA = Path(__file__).parents[2] / "shared" / "data" / "subsea_line"
 READINGS_AN_HOUR = 12
 UNITS = {"flow": "kg/s", "flow_out": "kg/s", "p_in": "Pa", "p_out": "Pa", "t_in": "K", "t_out": "K"}
 
@@ -49,9 +49,11 @@ def alerts_from(engine: Engine, rest: list[Reading], share: float) -> list[Alert
 
 @click.command(help=__doc__)
 @click.option("--every", default=3.0, show_default=True, help="Hours between onsets.")
-@click.option("--data", type=click.Path(exists=True, path_type=Path), default=DATA)
-def main(every: float, data: Path) -> None:
-    engine, sent = subsea_engine(), subsea_readings(data)
+@public_data.option
+def main(every: float) -> None:
+    if not public_data.is_there("subsea_line"):
+        return
+    engine, sent = subsea_engine(), subsea_readings(public_data.folder("subsea_line"))
     hours, stood, false, done = [], 0, 0, 0
     last = len(sent) - 6 * READINGS_AN_HOUR
     for onset in range(24 * READINGS_AN_HOUR, last, round(every * READINGS_AN_HOUR)):

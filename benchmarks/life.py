@@ -1,20 +1,21 @@
 """Remaining life and life laws on real data, through `gasward fit`, `replay` and `backtest`.
 
-python -m benchmarks.life
+python -m benchmarks.life [--data DIR]
 """
 
 import csv
 import json
-import sys
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+import click
 import numpy as np
 from click.testing import CliRunner
 
+from benchmarks import public_data
 from benchmarks.published_methods import LifeFromRates, Parabola
 from gasward.cli.main import main as gasward
 from gasward.contracts.instants import format_instant
@@ -22,7 +23,6 @@ from gasward.report.parts import Cell, Section, Table, percent
 from gasward.report.text import as_text
 
 CHECKOUT = Path(__file__).parents[1]
-DATA = CHECKOUT.parent / "shared" / "data"
 EFFICIENCY = {"signal": "efficiency", "nominal": 0.32, "limit": 0.18}
 EFFICIENCY_AGES = (7500, 10_000, 12_500, 15_000, 17_500)
 LASER = {"signal": "increase", "nominal": 0, "limit": 10}
@@ -136,7 +136,10 @@ def efficiency_table(work: Path) -> Table:
 
 
 def laser_table(work: Path) -> Table:
-    paths, pairs = paths_of(DATA / "laser/gaaslaser.csv", "hours", "increase"), defaultdict(list)
+    paths, pairs = (
+        paths_of(public_data.folder("laser") / "gaaslaser.csv", "hours", "increase"),
+        defaultdict(list),
+    )
     for unit, (ages, values) in paths.items():
         if (end := age_at_limit(ages, values, LASER)) is None:
             continue
@@ -158,14 +161,14 @@ def laser_table(work: Path) -> Table:
 
 
 def bearing_cages() -> Iterator[Event]:
-    for number, row in enumerate(rows_of(DATA / "life/bearingcage.csv")):
+    for number, row in enumerate(rows_of(public_data.folder("life") / "bearingcage.csv")):
         kind = "failure" if row["event"] == "Failed" else "telemetry"
         for copy in range(int(row["count"])):
             yield event(f"cage-{number}-{copy}", float(row["hours"]), kind)
 
 
 def valve_seats() -> Iterator[Event]:
-    for number, row in enumerate(rows_of(DATA / "life/valveseat.csv")):
+    for number, row in enumerate(rows_of(public_data.folder("life") / "valveseat.csv")):
         engine, hours = row["engine"], 24 * float(row["days"])
         if row["event"] == "end":
             yield event(engine, hours)
@@ -185,15 +188,16 @@ def law_table(work: Path) -> Table:
     return Table(["Figure", "gasward fit", "Published"], rows)
 
 
+@click.command()
+@public_data.option
 def main() -> None:
     with tempfile.TemporaryDirectory() as directory:
         work = Path(directory)
         sections = [Section("Twelve compressor units, each left out", [efficiency_table(work)])]
-        if DATA.is_dir():
+        if public_data.is_there("laser"):
             sections.append(Section("GaAs lasers, each left out", [laser_table(work)]))
+        if public_data.is_there("life"):
             sections.append(Section("Life laws", [law_table(work)]))
-        else:
-            print("Lasers and life laws skipped: ../shared/data is absent.", file=sys.stderr)
     print(as_text(sections))
 
 

@@ -1,6 +1,6 @@
 """The cost and the accuracy of a unit's record, on SIMULATED units, through the real engine.
 
-python -m benchmarks.record [size] [refold] [bursts] [accuracy] [real] [speed]
+python -m benchmarks.record [size] [refold] [bursts] [accuracy] [real] [speed] [--data DIR]
 """
 
 import os
@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks import cmapss, record_edp
+from benchmarks import cmapss, public_data, record_edp
 from benchmarks import record_units as simulated
 from benchmarks.record_units import START_S, YEAR_HOURS, Input, engine_for, happened
 from benchmarks.speed.workload import write_events, write_fleet
@@ -99,8 +99,7 @@ class Run:
         settings = {"wear": simulated.WEAR}
         units = [simulated.wearing_unit(number) for number in range(self.units)]
         _compare_lives("wear trend", settings, None, units)
-        if not cmapss.DATA.exists():
-            note("C-MAPSS", "passed over: it is not in ../shared/data")
+        if not public_data.is_there("cmapss"):
             return
         for name in cmapss.SETS:
             study = cmapss.Study(name, self.work)
@@ -116,8 +115,7 @@ class Run:
             _compare_lives(f"C-MAPSS {name}", cmapss.SETTINGS, study.models, engines)
 
     def real(self) -> None:
-        if not record_edp.DATA.exists():
-            note("EDP", "passed over: it is not in ../shared/data")
+        if not public_data.is_there("edp"):
             return
         for name, wear in (("a free exponent", {}), ("a straight line", {"exponent": 1})):
             ages, lives, needs = [], [], []
@@ -264,6 +262,7 @@ def judge(measure: str, figure: float, at_least: float = 0.0, at_most: float | N
 @click.option("--years", default=10, show_default=True, help="Of hourly readings.")
 @click.option("--units", default=100, show_default=True, help="In each test of accuracy.")
 @click.option("--repeats", default=5, show_default=True, help="Runs behind each median.")
+@public_data.option
 def main(parts: tuple[str, ...], years: int, units: int, repeats: int) -> None:
     click.echo("Simulated units, but for EDP. C-MAPSS is simulated by NASA. Processor times.")
     with TemporaryDirectory(prefix="gasward-record-") as directory:

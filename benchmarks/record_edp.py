@@ -8,15 +8,14 @@ import csv
 import gzip
 import random
 from collections.abc import Iterator
-from pathlib import Path
 
+from benchmarks import public_data
 from benchmarks.record_units import Input, engine_for
 from gasward.contracts.events import parse_event
 from gasward.contracts.instants import parse_instant
 from gasward.contracts.journal import EventEntry, Reading
 from gasward.contracts.outputs import Advisory, Prognosis
 
-DATA = Path(__file__).parents[2] / "shared" / "data" / "edp"
 GO_LIVE_S = parse_instant("2017-12-01T00:00:00Z")
 NOMINALS_AND_LIMITS = {
     "Gen_Bear_Temp_Avg": (40, 95),
@@ -47,11 +46,11 @@ def endings(wear: dict[str, float]) -> Iterator[tuple[Ending, Ending]]:
 
 def _history(turbine: str) -> list[Input]:
     history: list[Input] = []
-    with gzip.open(DATA / "signals_hourly.csv.gz", "rt") as file:
+    with gzip.open(public_data.folder("edp") / "signals_hourly.csv.gz", "rt") as file:
         for row in (row for row in csv.DictReader(file) if row["unit"] == turbine):
             signals = {name: float(row[name]) for name in NOMINALS_AND_LIMITS if row[name]}
             history.append(Reading("U1", parse_instant(row["time"]), None, signals))
-    with (DATA / "failure_log.csv").open() as file:
+    with (public_data.folder("edp") / "failure_log.csv").open() as file:
         for row in csv.DictReader(file, delimiter=";"):
             if row["Turbine_ID"] == turbine:
                 failure = {"kind": "failure", "unit": "U1", "time": row["Timestamp"]}
