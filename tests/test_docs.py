@@ -1,7 +1,6 @@
 """The manual's reference is current, its links lead somewhere, and the options it names exist."""
 
 import re
-from pathlib import Path
 
 import click
 import pytest
@@ -9,14 +8,9 @@ import pytest
 from gasward.cli.main import main
 from gasward.contracts.settings import Settings
 from schemas import reference
+from tests.support.manual import PAGES, ROOT, name_of, prose_of
 
-ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
-
-
-def prose_of(page):
-    return re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.M | re.S)
+each_page = pytest.mark.parametrize("page", PAGES, ids=name_of)
 
 
 def anchors_of(page):
@@ -50,9 +44,20 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
     assert broken == []
 
 
-def test_the_readme_leads_to_every_page():
-    linked = {target for target, _ in links_of(PAGES[0])}
-    assert [page.name for page in PAGES[1:] if page.resolve() not in linked] == []
+def test_the_index_leads_to_every_page():
+    indexes = (ROOT / "README.md", ROOT / "docs" / "README.md")
+    linked = {target for index in indexes for target, _ in links_of(index)}
+    assert [name_of(page) for page in PAGES[1:] if page.resolve() not in linked] == []
+
+
+@each_page
+def test_no_example_is_indented_since_only_fenced_ones_are_run(page):
+    assert re.findall(r"\n\n {4}.*", prose_of(page)) == []
+
+
+@each_page
+def test_no_page_points_outside_the_checkout(page):
+    assert "../shared" not in page.read_text(encoding="utf-8")
 
 
 def test_the_reference_is_current():

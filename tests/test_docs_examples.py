@@ -1,24 +1,14 @@
-"""The manual's examples are run or validated.
-
-A comment on the line before an example says how:
-
-    <!-- not run: WHY -->    Its gasward commands are only parsed.
-    <!-- run by FILE -->     That test runs it.
-    <!-- slow -->            Only `make test-long` runs it.
-    <!-- printed -->         The shell example before it prints these lines.
-"""
+"""The manual's examples are run or validated, as tests/support/manual.py describes."""
 
 import json
 import re
 import runpy
 import shlex
 import sys
-import textwrap
 import tomllib
 from contextlib import redirect_stdout
 from io import StringIO
 from pathlib import Path
-from typing import NamedTuple
 
 import click
 import pytest
@@ -34,35 +24,18 @@ from gasward.gateway.cmms.mapping import compile_map
 from gasward.gateway.cmms.orders.settings import CmmsFile
 from gasward.gateway.cmms.webhook_file import WebhookFile
 from gasward.sections.settings.section import SectionSettings
+from tests.support.manual import PAGES, ROOT, examples_of, name_of
 
-ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FENCE = re.compile(r"^(?: *<!-- ([^\n]*) -->\n)? *```(\w*)\n(.*?)^ *```", re.M | re.S)
 LEAST_CMMS = {"url": "https://cmms.example", "create": {"number": "id"}}
 
 
-class Example(NamedTuple):
-    mark: str
-    language: str
-    text: str
-
-    @property
-    def is_run_here(self):
-        return not self.mark.startswith(("not run: ", "run by "))
-
-
-def examples_of(page, *languages):
-    found = FENCE.findall(page.read_text(encoding="utf-8"))
-    return [
-        Example(mark, language, textwrap.dedent(text))
-        for mark, language, text in found
-        if language in languages or not languages
-    ]
+def is_run_here(example):
+    return not example.mark.startswith(("not run: ", "run by "))
 
 
 def pages_with(*languages):
     chosen = [page for page in PAGES if examples_of(page, *languages)]
-    return pytest.mark.parametrize("page", chosen, ids=lambda page: page.name)
+    return pytest.mark.parametrize("page", chosen, ids=name_of)
 
 
 def commands_of(example):
@@ -97,9 +70,11 @@ def runs():
     for page in PAGES:
         marks = {example.mark for example in examples_of(page, "sh")}
         if "" in marks:
-            yield pytest.param(page, [""], id=page.name)
+            yield pytest.param(page, [""], id=name_of(page))
         if "slow" in marks:
-            yield pytest.param(page, ["", "slow"], id=f"{page.name}-whole", marks=pytest.mark.long)
+            yield pytest.param(
+                page, ["", "slow"], id=f"{name_of(page)}-whole", marks=pytest.mark.long
+            )
 
 
 @pytest.mark.parametrize(("page", "marks"), list(runs()))
@@ -150,7 +125,7 @@ def as_fleet(document):
 def test_yaml_examples_are_valid_settings(page):
     for example in examples_of(page, "yaml"):
         document = yaml.safe_load(example.text)
-        if not example.is_run_here:
+        if not is_run_here(example):
             continue
         if document.keys() & {*FleetFile.model_fields, *UnitType.model_fields} - {"format"}:
             Fleet(as_fleet(document))
@@ -173,7 +148,7 @@ def values_in(text):
 def test_json_examples_parse_and_events_among_them_are_valid(page):
     for example in examples_of(page, "json"):
         for value in values_in(example.text):
-            if example.is_run_here and "kind" in value:
+            if is_run_here(example) and "kind" in value:
                 event = parse_event(value)
                 assert value.keys() <= event.model_dump(by_alias=True).keys()
 
@@ -182,7 +157,7 @@ def test_json_examples_parse_and_events_among_them_are_valid(page):
 def test_python_examples_run_and_toml_parses(page):
     for example in examples_of(page, "python"):
         code = compile(example.text, page.name, "exec")
-        if example.is_run_here:
+        if is_run_here(example):
             exec(code, {})
     for example in examples_of(page, "toml"):
         assert tomllib.loads(example.text)

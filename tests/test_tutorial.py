@@ -1,7 +1,6 @@
 """The tutorial's commands are run as they stand, and print what it says they print."""
 
 import json
-import re
 import shlex
 import subprocess
 import sys
@@ -11,10 +10,10 @@ import pytest
 from click.testing import CliRunner
 
 from gasward.cli.main import main
+from tests.support.manual import ROOT, examples_of
 from tests.support.processes import http_get, wait_for
 
-ROOT = Path(__file__).parent.parent
-PAGE = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+PAGE = ROOT / "docs" / "tutorial.md"
 PORT_OPTIONS = {"worker": "--metrics-port", "gateway": "--port"}
 
 
@@ -82,8 +81,9 @@ def test_the_tutorial_leads_from_exports_to_a_live_alert(plant, tmp_path, monkey
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
     reader = Reader(plant, monkeypatch.chdir, skipped)
-    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", PAGE, re.M | re.S):
-        reader.follow(language, block.splitlines())
+    for mark, language, block in examples_of(PAGE):
+        if mark.startswith("run by"):
+            reader.follow(language, block.splitlines())
 
     failures = len(Path("trips.csv").read_text().splitlines()) - 1
     assert json.loads(Path("models/machine.json").read_text())["fitted_on"]["failures"] == failures

@@ -14,7 +14,7 @@ from tests.intake.conftest import NOW_S
 PAGE = (Path(__file__).parents[2] / "docs" / "collectors.md").read_text(encoding="utf-8")
 INTRODUCTION, *SECTIONS = re.split(r"^##+ ", PAGE, flags=re.MULTILINE)
 YAML = re.compile(r"```yaml\n(.*?)```", re.DOTALL)
-EXAMPLE = re.compile(r"```json\n(.*?)```(?:\s+This gives:[^`]+```json\n(.*?)```)?", re.DOTALL)
+EXAMPLE = re.compile(r"```json\n(.*?)```(?:\s+This gives:\s+```json\n(.*?)```)?", re.DOTALL)
 
 
 @pytest.mark.parametrize(

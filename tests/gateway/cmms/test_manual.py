@@ -1,4 +1,4 @@
-"""What docs/cmms.md tells its readers to do."""
+"""What docs/cmms.md and docs/receivers.md tell their readers to do."""
 
 import re
 from pathlib import Path
@@ -6,7 +6,8 @@ from types import SimpleNamespace
 
 from tests.gateway.cmms.bench import SHORTEST
 
-MANUAL = (Path(__file__).parents[3] / "docs" / "cmms.md").read_text()
+DOCS = Path(__file__).parents[3] / "docs"
+MANUAL = (DOCS / "cmms.md").read_text() + (DOCS / "receivers.md").read_text()
 
 
 def test_the_shortest_file_is_the_one_that_is_tested():
