@@ -18,7 +18,7 @@ from click.testing import CliRunner
 from gasward.cli.main import main
 from gasward.contracts.events import parse_event
 from gasward.fleet import Fleet
-from gasward.fleet.file import FleetFile, UnitType
+from gasward.fleet.file import FleetFile
 from gasward.gateway.cmms.dates import Dates
 from gasward.gateway.cmms.mapping import compile_map
 from gasward.gateway.cmms.orders.settings import CmmsFile
@@ -127,14 +127,14 @@ def test_yaml_examples_are_valid_settings(page):
         document = yaml.safe_load(example.text)
         if not is_run_here(example):
             continue
-        if document.keys() & {*FleetFile.model_fields, *UnitType.model_fields} - {"format"}:
-            Fleet(as_fleet(document))
+        if document.keys() <= CmmsFile.model_fields.keys():
+            CmmsFile.model_validate(LEAST_CMMS | document)
         elif "webhooks" in document:
             WebhookFile.model_validate(document)
         elif "body" in document:
             compile_map(example.text, Dates())
         else:
-            CmmsFile.model_validate(LEAST_CMMS | document)
+            Fleet(as_fleet(document))
 
 
 def values_in(text):
