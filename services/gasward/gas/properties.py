@@ -62,6 +62,8 @@ class Gas:
     standard_density_kg_m3: float
     _shares: Mapping[str, float] = field(compare=False, repr=False)
     _composition: Any = field(compare=False, repr=False)
+    # The molar mass of what is not hydrogen.
+    _grams_of_the_rest: float = field(compare=False, repr=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _gas, (self.fractions,)
@@ -106,9 +108,7 @@ class Gas:
     def viscosity_pa_s(self, density_kg_m3: float, temperature_k: float) -> float:
         """By Lee, Gonzalez and Eakin (1966). Hydrogen thins a gas without making it less viscous,
         so the molar mass is that of the rest."""
-        hydrogen = min(self.share("hydrogen"), 0.9)
-        grams = max((self.molar_mass_kg_mol * 1000 - 2.016 * hydrogen) / (1 - hydrogen), 16.0)
-        rankine = 1.8 * temperature_k
+        grams, rankine = self._grams_of_the_rest, 1.8 * temperature_k
         dilute = (9.379 + 0.01607 * grams) * math.pow(rankine, 1.5)
         dilute /= 209.2 + 19.26 * grams + rankine
         crowding = 3.448 + 986.4 / rankine + 0.01009 * grams
@@ -133,7 +133,10 @@ def _gas(fractions: tuple[tuple[str, float], ...]) -> Gas:
         setattr(composition, name, share)
     gerg = _solved(composition, ATMOSPHERE_PA, STANDARD_K)
     gerg.calc_molar_mass()
-    return Gas(fractions, gerg.mm / 1000, gerg.d * gerg.mm, dict(fractions), composition)
+    shares = dict(fractions)
+    hydrogen = min(shares.get("hydrogen", 0.0), 0.9)
+    grams = max((gerg.mm - 2.016 * hydrogen) / (1 - hydrogen), 16.0)
+    return Gas(fractions, gerg.mm / 1000, gerg.d * gerg.mm, shares, composition, grams)
 
 
 def _solved(composition: Any, pressure_pa: float, temperature_k: float) -> Any:

@@ -6,7 +6,8 @@ the steady equation, once the flow at each place allows for the gas that the lin
 
 import math
 from itertools import accumulate
-from typing import NamedTuple
+
+import msgspec
 
 from gasward.gas.properties import Gas
 from gasward.sections.maths.layout import Layout
@@ -25,14 +26,14 @@ _GAS_ERROR = 0.003
 _MOST_IMBALANCE = 0.6
 
 
-class Flow(NamedTuple):
+class Flow(msgspec.Struct, frozen=True):
     """In standard m3/s."""
 
     mean: float
     spread: float = 0.0
 
 
-class Span(NamedTuple):
+class Span(msgspec.Struct, frozen=True):
     # Roots of mean squares.
     ends_pa: tuple[float, float]
     temperatures: Temperatures
@@ -44,7 +45,7 @@ class Span(NamedTuple):
     rises_pa_s: tuple[float, float] = (0.0, 0.0)
 
 
-class Figure(NamedTuple):
+class Figure(msgspec.Struct, frozen=True):
     """Errors are standard deviations, as shares of the efficiency."""
 
     # None if the pressures would move the gas the other way.
@@ -68,7 +69,7 @@ def figure_of(
     inflow, (inlet_pa, outlet_pa), known = span.inflow, span.ends_pa, span.temperatures
     state = gas.state((inlet_pa + outlet_pa) / 2, known.exit_k or known.entry_k or known.assumed_k)
     m3_per_pa = layout.volume_m3 * state.density_per_pa / gas.standard_density_kg_m3
-    at_inlet, at_outlet = (m3_per_pa * rise for rise in span.rises_pa_s)
+    at_inlet, at_outlet = m3_per_pa * span.rises_pa_s[0], m3_per_pa * span.rises_pa_s[1]
     stored = (at_inlet + at_outlet) / 2
     taken = [0.0, *accumulate(span.offtakes_m3_s)]
     arriving = inflow.mean - taken[-1] - span.unplaced_m3_s - stored
@@ -76,34 +77,35 @@ def figure_of(
     if outflow is None or abs(arriving - outflow.mean) > _MOST_IMBALANCE * scale:
         outflow = Flow(arriving, inflow.spread)
     lost = arriving - outflow.mean + span.unplaced_m3_s
+    density, variances = gas.standard_density_kg_m3, (inflow.spread**2, outflow.spread**2)
 
-    def flow_m3_s(cell: Cell) -> float:
+    def flow_kg_s(cell: Cell) -> float:
         at = (cell.start + cell.end) / 2
         packed = at * (at_inlet + (at_outlet - at_inlet) * at / 2)
         mean = inflow.mean - taken[cell.offtakes_before] - packed - lost * at
-        variance = inflow.spread**2 * (1 - at) + outflow.spread**2 * at
-        return math.copysign(math.sqrt(mean * mean + variance), mean)
+        variance = variances[0] * (1 - at) + variances[1] * at
+        return math.copysign(math.sqrt(mean * mean + variance), mean) * density
 
-    density = gas.standard_density_kg_m3
-    line = steady_line(layout, gas, span.ends_pa, known, lambda cell: flow_m3_s(cell) * density)
-    flow = speed = 0.0
+    line = steady_line(layout, gas, span.ends_pa, known, flow_kg_s)
+    flow = speed = climb = 0.0
     stretches: dict[int, tuple[float, tuple[float, ...]]] = {}
     for each in line.cells:
-        part = abs(each.flow_kg_s) / density * (each.cell.end - each.cell.start)
-        flow += part
-        speed += part * density / each.density_kg_m3 / each.cell.stretch.area_m2
-        entering = inflow.mean - taken[each.cell.offtakes_before]
-        stretches.setdefault(each.cell.stretch_number, (entering, each.shares))
+        cell = each.cell
+        part = abs(each.flow_kg_s) / density * (cell.end - cell.start)
+        flow, climb = flow + part, climb + each.climb
+        speed += part * density / each.density_kg_m3 / cell.area_m2
+        if cell.stretch_number not in stretches:
+            stretches[cell.stretch_number] = inflow.mean - taken[cell.offtakes_before], each.shares
     flow = max(flow, 1e-9)
     # By how much a kelvin changes the density, of which efficiency feels half.
     thermal = line.temperatures.error_k * abs(state.density_per_k) / state.density_kg_m3
-    weight = abs(sum(each.climb for each in line.cells)) * inlet_pa * outlet_pa
+    weight = abs(climb) * inlet_pa * outlet_pa
     drive_error = math.hypot(
         2 * gauge_error * max(span.ends_pa) * math.hypot(inlet_pa, outlet_pa),
         weight * math.hypot(thermal, 2 * _GAS_ERROR),
     )
     moved = (abs(at_inlet) + abs(at_outlet)) / 2
-    variance = (inflow.spread**2 + outflow.spread**2) / 2
+    variance = sum(variances) / 2
     return Figure(
         line.efficiency,
         speed,

@@ -70,6 +70,11 @@ class Outlook:
     alert_months: float | None
     economic_months: float | None
 
+    @property
+    def months_to_cleaning(self) -> float | None:
+        advise, economic = self.advise_months, self.economic_months
+        return economic if advise is None else advise if economic is None else min(advise, economic)
+
 
 @dataclass(slots=True)
 class Fouling:

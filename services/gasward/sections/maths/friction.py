@@ -10,5 +10,5 @@ def colebrook(reynolds: float, relative_roughness: float) -> float:
     smooth, rough = 2.51 / max(reynolds, _LEAST_TURBULENT), relative_roughness / 3.7
     inverse_root = 9.0
     for _ in range(5):
-        inverse_root = -2 * math.log10(rough + smooth * inverse_root)
-    return 1 / (inverse_root * inverse_root)
+        inverse_root = -2.0 * math.log10(rough + smooth * inverse_root)
+    return 1.0 / (inverse_root * inverse_root)

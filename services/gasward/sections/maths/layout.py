@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 
@@ -18,7 +19,7 @@ class Stretch(NamedTuple):
         return math.pi / 4 * sum(bore * bore for bore in self.bores_m)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Layout:
     stretches: tuple[Stretch, ...]
     # From the inlet, in rising order.
@@ -26,10 +27,18 @@ class Layout:
     # None for that of the gas.
     viscosity_pa_s: float | None = None
 
-    @property
+    @cached_property
     def length_m(self) -> float:
         return sum(stretch.length_m for stretch in self.stretches)
 
-    @property
+    @cached_property
+    def rise_m(self) -> float:
+        return sum(stretch.rise_m for stretch in self.stretches)
+
+    @cached_property
+    def wall_m2(self) -> float:
+        return math.pi * sum(stretch.length_m * sum(stretch.bores_m) for stretch in self.stretches)
+
+    @cached_property
     def volume_m3(self) -> float:
         return sum(stretch.length_m * stretch.area_m2 for stretch in self.stretches)

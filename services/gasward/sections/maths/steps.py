@@ -6,7 +6,8 @@ It works on points and not on days, so that it finds the same step in merged rea
 import math
 from collections.abc import Sequence
 from enum import Enum
-from typing import NamedTuple
+
+import msgspec
 
 LEAST_STEP = 0.005
 LEAST_POINTS_BEFORE, LEAST_POINTS_AFTER = 3, 4
@@ -20,7 +21,7 @@ _SPEED_EFFECT = 0.1
 _FASTEST_FOULING_PER_DAY = 0.05 / 30
 
 
-class Point(NamedTuple):
+class Point(msgspec.Struct, frozen=True):
     day: float
     log: float
     log_speed: float
@@ -35,7 +36,7 @@ class Verdict(Enum):
     STEP = "step"
 
 
-class _Trend(NamedTuple):
+class _Trend(msgspec.Struct, frozen=True):
     centre: Point
     slope: float
     points: int
@@ -54,7 +55,8 @@ class Reference:
         # The last may already hold a little of the step.
         points = points[:-1] if len(points) > LEAST_POINTS_BEFORE else points
         self._freedom, jitter = len(points) - 2, _jitter(points)
-        near = sum(point.day >= self._last_day - _DAYS_BEFORE for point in points)
+        first_day = self._last_day - _DAYS_BEFORE
+        near = sum([point.day >= first_day for point in points])
         points = points[-min(max(near, _LEAST_POINTS), _MOST_POINTS) :]
         self._spacing_days = (points[-1].day - points[0].day) / (len(points) - 1)
         self._trend = trend = _trend(points)
@@ -62,7 +64,7 @@ class Reference:
         # Errors that last for days average out more slowly, and show as more scatter than jitter.
         self._lasting = min(self._noise / max(jitter, 1e-9), _MOST_LASTING)
         self._lasting = min(self._lasting, _LASTING_DAYS / max(self._spacing_days, 1e-9))
-        self._edge = _trend(points[-LEAST_POINTS_BEFORE:]).centre
+        self._last_points = points[-LEAST_POINTS_BEFORE:]
 
     def departs(self, point: Point, noises: float = 2.0) -> bool:
         allowed = max(LEAST_STEP, noises * math.hypot(self._noise, point.swing_error))
@@ -96,7 +98,7 @@ class Reference:
         unseen_days = max(0.0, day - self._last_day - 2 * self._spacing_days)
         otherwise = self._by_duty(after.centre) + _FASTEST_FOULING_PER_DAY * unseen_days
         # Where a trend only bends, its steeper slope carries the last points to the next.
-        sign, edge = math.copysign(1, gap), self._edge
+        sign, edge = math.copysign(1, gap), _trend(self._last_points).centre
         carried = max(sign * before.slope, sign * after.slope) * (day - edge.day)
         breaks = sign * (after.at(day) - edge.log) - carried > abs(gap) / 2
         # Errors that last for days wander off, but do not jump.
@@ -123,13 +125,14 @@ class Reference:
 def _jitter(points: Sequence[Point]) -> float:
     """The noise of a point, from how far each lies off the middle of its neighbours."""
     trios = zip(points, points[1:], points[2:], strict=False)
-    squares = sum((a.log - 2 * b.log + c.log) ** 2 for a, b, c in trios)
+    squares = sum([(a.log - 2.0 * b.log + c.log) ** 2 for a, b, c in trios])
     return math.sqrt(squares / 6 / (len(points) - 2))
 
 
 def _trend(points: Sequence[Point]) -> _Trend:
     count = len(points)
-    centre = Point(*(sum(column) / count for column in zip(*points, strict=True)))
+    columns = zip(*map(msgspec.structs.astuple, points), strict=True)
+    centre = Point(*[sum(column) / count for column in columns])
     days = products = logs = 0.0
     for point in points:
         day, log = point.day - centre.day, point.log - centre.log

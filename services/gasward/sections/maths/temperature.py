@@ -1,7 +1,8 @@
 """The temperature of the gas along a line, from what is known at its ends and of the ground."""
 
 import math
-from typing import NamedTuple
+
+import msgspec
 
 # Of a buried pipe. It only decides where the readings cannot.
 USUAL_HEAT_TRANSFER_W_M2_K = 2.0
@@ -10,7 +11,7 @@ _CANDIDATES = tuple((math.exp(n / 3), n / 3, math.exp(-(n**2) / 18)) for n in ra
 _GROUND_ERROR_K = 0.7
 
 
-class Temperatures(NamedTuple):
+class Temperatures(msgspec.Struct, frozen=True):
     """Where the gas enters, where it leaves, and of the ground; None if not reported."""
 
     entry_k: float | None
@@ -19,7 +20,7 @@ class Temperatures(NamedTuple):
     assumed_k: float
 
 
-class TemperatureProfile(NamedTuple):
+class TemperatureProfile(msgspec.Struct, frozen=True):
     entry_k: float
     exit_k: float
     # How many times over the gas closes in on its surroundings by a factor of e.
@@ -38,18 +39,14 @@ def temperature_profile(
     known: Temperatures, usual_approaches: float, expansion_k: float
 ) -> TemperatureProfile:
     """`expansion_k` is what the gas would cool by expanding and climbing in an insulated pipe."""
-    entry_k, exit_k, ground_k, assumed_k = known
+    entry_k, exit_k, ground_k = known.entry_k, known.exit_k, known.ground_k
     rate = min(max(usual_approaches, 1e-3), 100.0)
-
-    def arrives_k(start_k: float, around_k: float, rate: float) -> float:
-        return start_k + math.expm1(-rate) * (start_k - around_k + expansion_k / rate)
-
     if entry_k and exit_k and ground_k:
-        total = logs = 0.0
+        total, logs, fall_k, excess_k = 0.0, 0.0, entry_k - exit_k, entry_k - ground_k
         for multiple, log, weight in _CANDIDATES:
-            miss = (arrives_k(entry_k, ground_k, rate * multiple) - exit_k) / _GROUND_ERROR_K
+            miss = (fall_k + _warming_k(excess_k, expansion_k, rate * multiple)) / _GROUND_ERROR_K
             # With heavy tails, as the ground is often read far from the pipe.
-            weight /= (1 + miss * miss / 4) ** 2.5
+            weight /= (1.0 + 0.25 * miss * miss) ** 2.5
             total, logs = total + weight, logs + weight * log
         error_k = 0.5 + 0.03 * abs(entry_k - exit_k)
         return TemperatureProfile(entry_k, exit_k, rate * math.exp(logs / total), error_k)
@@ -57,9 +54,15 @@ def temperature_profile(
         return TemperatureProfile(entry_k, exit_k, rate, 1.0 + 0.1 * abs(entry_k - exit_k))
     if entry_k and ground_k:
         error_k = 1.0 + 0.15 * abs(entry_k - ground_k)
-        return TemperatureProfile(entry_k, arrives_k(entry_k, ground_k, rate), rate, error_k)
-    mean_k = entry_k or exit_k or assumed_k
+        exit_k = entry_k + _warming_k(entry_k - ground_k, expansion_k, rate)
+        return TemperatureProfile(entry_k, exit_k, rate, error_k)
+    mean_k = entry_k or exit_k or known.assumed_k
     return TemperatureProfile(mean_k, mean_k, rate, 5.0 if entry_k or exit_k else 7.0)
+
+
+def _warming_k(excess_k: float, expansion_k: float, rate: float) -> float:
+    """From end to end, of gas that enters so much warmer than the ground."""
+    return math.expm1(-rate) * (excess_k + expansion_k / rate)
 
 
 def _mean_decay(rate: float) -> float:

@@ -30,6 +30,7 @@ class DescribedLine:
     def __init__(self, settings: UnitSettings, pipe: Pipe) -> None:
         self.pipe, self.route = pipe, pipe.route()
         self.length_m = pipe.total_km * 1000
+        self.assumed_k = pipe.gas_temperature_c + table.CELSIUS_K
         self.gas = conversions.described_gas(pipe)
         self._heat_j_m3 = conversions.described_heat_j_m3(pipe)
         offtakes = sorted(pipe.offtakes, key=lambda offtake: offtake.km)
@@ -42,6 +43,7 @@ class DescribedLine:
         )
         meters = [line.flow for line in self.route[0].lines.values() if line.open is not False]
         self.inlet_meters = tuple(filter(None, meters)) if all(meters) else ()
+        self.has_meters = any(ln.flow for segment in self.route for ln in segment.lines.values())
         units = {name: signal.unit for name, signal in settings.signals.items()}
         # By signal, the factor and the offset to SI.
         self.conversions = {
@@ -97,13 +99,17 @@ class DescribedLine:
             values["flow"] = total_m3_s / self.standard_m3_s("flow", values, gas)
 
     def temperatures(self, values: Mapping[str, float]) -> Temperatures:
-        assumed_k = self.pipe.gas_temperature_c + table.CELSIUS_K
         inlet_k, outlet_k, ground_k = map(values.get, TEMPERATURES)
-        return Temperatures(inlet_k, outlet_k, ground_k, assumed_k)
+        return Temperatures(inlet_k, outlet_k, ground_k, self.assumed_k)
+
+    def line_up(self, values: Mapping[str, float]) -> tuple[bool, ...]:
+        """Which valves are open. One that has not reported is."""
+        valves = self.valve_signals
+        return tuple(values.get(name, 1.0) >= 0.5 for name in valves) if valves else ()
 
     def layout(self, values: Mapping[str, float]) -> Layout | None:
-        """None while all lines of a segment are shut. A valve that has not reported is open."""
-        line_up = tuple(values.get(name, 1.0) >= 0.5 for name in self.valve_signals)
+        """None while all lines of a segment are shut."""
+        line_up = self.line_up(values)
         if line_up not in self._layouts:
             stretches = tuple(
                 Stretch(

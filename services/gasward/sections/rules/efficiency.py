@@ -126,8 +126,7 @@ class EfficiencyRule(Rule[History]):
             assessment.details["cleaning"]["unused_signals"] = unused
             notes += self._reader.gaps.sentences(memory.latest)
         caveat = " ".join(filter(None, notes)) or None
-        ahead = (outlook.advise_months, outlook.economic_months) if outlook else ()
-        months = min((months for months in ahead if months is not None), default=None)
+        months = outlook.months_to_cleaning if outlook else None
         if fouling and (fouling.floor.since or fouling.economic.since or months == 0):
             assessment.offer(NoLifeLeft(), Basis.TREND, "efficiency-trend", caveat=caveat)
         elif outlook and months and last:
@@ -139,13 +138,13 @@ class EfficiencyRule(Rule[History]):
             assessment.explain(" ".join(filter(None, (caveat, why))))
 
     def judge(self, unit: Unit, memory: History, assessment: Assessment) -> Iterable[Finding]:
-        sentences = self._reader.gaps.sentences
+        gaps = self._reader.gaps.sentences(memory.latest)
         for finding in (
             *self._needs(unit, memory),
             *checks.needs(unit, memory),
             *advice.alarms(unit, memory, self._settings),
         ):
-            if not isinstance(finding, Standing) and (gaps := sentences(memory.latest)):
+            if gaps and not isinstance(finding, Standing):
                 finding = replace(finding, reason=" ".join((finding.reason, *gaps)))
             yield finding
         yield Remark(partial(self._add_deposits, unit, memory))
@@ -204,9 +203,8 @@ class EfficiencyRule(Rule[History]):
 
 
 def _is_stale(unit: Unit, memory: History, previewed_s: float) -> bool:
-    seen = [*(measured for measured, _ in memory.recent[-4:]), *memory.step_watch.held][-4:]
-    if not seen:
+    newest = memory.newest
+    if newest is None or (unseen_s := unit.time_s - max(newest.time_s, previewed_s)) <= STALE_S:
         return False
-    times_s = [measured.time_s for measured in seen]
-    usual_s = (times_s[-1] - times_s[0]) / max(len(times_s) - 1, 1)
-    return unit.time_s - max(times_s[-1], previewed_s) > max(STALE_S, 2 * usual_s)
+    seen = [*(measured for measured, _ in memory.recent[-4:]), *memory.step_watch.held][-4:]
+    return unseen_s > 2 * (newest.time_s - seen[0].time_s) / max(len(seen) - 1, 1)

@@ -28,6 +28,8 @@ class InputGaps:
 
     def causes(self, latest: Latest) -> Evidence:
         """By signal, `impossible` or `absent`."""
+        if not (self._named or latest.discarded):
+            return {}
         # In the first moment, the other signals may be yet to come.
         awaited = self._named if latest.sampled_s > NEVER else ()
         causes = {name: "absent" for name in awaited if name not in latest.values}

@@ -58,7 +58,6 @@ class Moments:
         self._weighed = [name for name in self.flows if line.metered_as[name] != table.VOLUME_FLOW]
         kms = {each.signal: each.km / line.pipe.total_km for each in line.pipe.offtakes}
         self._shares = {"flow": 0.0, "flow_out": 1.0, "offtake": 0.5, **kms}
-        self._assumed_k = line.pipe.gas_temperature_c + table.CELSIUS_K
 
     def take(
         self,
@@ -102,7 +101,8 @@ class Moments:
 
     def keep_last(self, readings: Readings, time_s: float, signals: dict[str, float]) -> None:
         """Until the outlet's meter first reports. What is sent on change may not come again."""
-        if rare := {name: signals[name] for name in self._rare if name in signals}:
+        if not signals.keys().isdisjoint(self._rare):
+            rare = {name: signals[name] for name in self._rare if name in signals}
             readings.values |= {n: (v, time_s) for n, v in self._line.all_in_si(rare).items()}
 
     def shut(self, readings: Readings) -> list[str]:
@@ -180,7 +180,7 @@ class Moments:
             passed_m3[0],
             sum(passed_m3[1:]),
             tuple(flows[2:]),
-            now.get("t_in") or outlet_k or self._assumed_k,
+            now.get("t_in") or outlet_k or line.assumed_k,
             outlet_k,
             ground_k,
             make_up,

@@ -15,6 +15,7 @@ LEAST_FLOW_M3_S = 1e-3
 # With a wider error, the figure could not tell a clean line from a blocked one.
 MOST_DUTY_ERROR = 0.2
 _VALVE_SETTLED = 0.02
+_NO_FLOW = Flow(0.0)
 # Each cause for which readings are left out, in words.
 CAUSES = {
     "unsteady flow": "the flow has swung too much",
@@ -61,31 +62,32 @@ def measure(
     means: Mapping[str, float],
     spreads: Mapping[str, float],
     rises_pa_s: tuple[float, float] = (0.0, 0.0),
+    lag_error_m3_s: float = 0.0,
 ) -> Measured | str:
     """The figure, or a key of `CAUSES`."""
     layout, gas, accuracy = line.layout(means), line.gas_now(means), line.pipe.accuracy
-    is_changing = any(
-        _VALVE_SETTLED < means.get(n, 0.0) < 1 - _VALVE_SETTLED for n in line.valve_signals
-    )
-    if layout is None or is_changing:
+    valves, offtakes = line.valve_signals, line.offtake_signals
+    if layout is None or (valves and any(_is_moving(means.get(name, 0.0)) for name in valves)):
         return "shut"
-    if "flow_out" not in means and any(name not in means for name in line.offtake_signals):
+    if offtakes and "flow_out" not in means and any(name not in means for name in offtakes):
         return "missing offtake"
-    inlet_pa, outlet_pa = (math.hypot(means[n], spreads.get(n, 0.0)) for n in ("p_in", "p_out"))
-    if not all(PLAUSIBLE_PA[0] < pa < PLAUSIBLE_PA[1] for pa in (inlet_pa, outlet_pa)):
+    inlet_pa = math.hypot(means["p_in"], spreads.get("p_in", 0.0))
+    outlet_pa = math.hypot(means["p_out"], spreads.get("p_out", 0.0))
+    least_pa, most_pa = PLAUSIBLE_PA
+    if not (least_pa < inlet_pa < most_pa and least_pa < outlet_pa < most_pa):
         return "out of range"
     flows = {}
-    for name in (name for name in line.flow_signals if name in means):
-        mean = line.standard_m3_s(name, means, gas)
-        flows[name] = Flow(mean, spreads.get(name, 0.0) * (mean / means[name] if mean else 1.0))
-    nothing = Flow(0.0)
+    for name in line.flow_signals:
+        if name in means:
+            mean = line.standard_m3_s(name, means, gas)
+            flows[name] = Flow(mean, spreads.get(name, 0.0) * (mean / means[name] if mean else 1.0))
     span = Span(
         (inlet_pa, outlet_pa),
         line.temperatures(means),
         flows["flow"],
         flows.get("flow_out"),
-        tuple(flows.get(name, nothing).mean for name in line.offtake_signals),
-        0.0 if "offtake" in line.offtake_signals else flows.get("offtake", nothing).mean,
+        tuple(flows.get(name, _NO_FLOW).mean for name in offtakes) if offtakes else (),
+        0.0 if "offtake" in offtakes else flows.get("offtake", _NO_FLOW).mean,
         rises_pa_s,
     )
     try:
@@ -98,11 +100,16 @@ def measure(
         return "against the pressures"
     if not is_plausible(figure.efficiency):
         return "implausible efficiency"
-    errors = Errors(figure.duty_error, figure.steady_error, figure.swing_error)
-    lines = _metered_lines(line, means, flows, figure) or None
+    by_lag = 2 * lag_error_m3_s / means["flow"] if lag_error_m3_s else 0.0
+    errors = Errors(figure.duty_error, figure.steady_error, math.hypot(figure.swing_error, by_lag))
+    lines = (_metered_lines(line, means, flows, figure) or None) if line.has_meters else None
     return Measured(
         *times_s, figure.efficiency, figure.speed_m_s, errors, figure.flow_m3_s, 1, lines
     )
+
+
+def _is_moving(valve: float) -> bool:
+    return _VALVE_SETTLED < valve < 1 - _VALVE_SETTLED
 
 
 def _metered_lines(

@@ -87,10 +87,9 @@ class PigRule(Rule[Tracking]):
     ) -> int:
         # Between runs, only keep what a launch would need.
         kept, known = memory.signals, self._line.conversions
-        if signals.keys() <= known.keys():
-            kept.update(signals)
-        else:
-            kept.update((name, value) for name, value in signals.items() if name in known)
+        for name, value in signals.items():
+            if name in known:
+                kept[name] = value
         meter = (
             self._line.inlet_meters[0] if "flow" not in kept and self._line.inlet_meters else "flow"
         )

@@ -34,6 +34,8 @@ def fuel_margin(settings: UnitSettings, flow_m3_s: float | None, relative: float
 
 
 def fuel_margin_now(settings: UnitSettings, history: History) -> float | None:
+    if settings.fuel is None:
+        return None
     fouling, clean = history.fouling, history.clean_level
     relative = fouling.level / clean if fouling and clean else 1.0
     return fuel_margin(settings, history.flow_m3_s, min(max(relative, 0.1), 1.0))

@@ -1,7 +1,6 @@
 """Gathers a section's signals, which may come one to a message, into samples of one moment."""
 
 import math
-from typing import NamedTuple
 
 import msgspec
 
@@ -21,7 +20,7 @@ _STEADY_SHARE = 0.002
 _LONGEST_BRIDGED_S = SECONDS_PER_DAY
 
 
-class Sample(NamedTuple):
+class Sample(msgspec.Struct):
     time_s: float
     # In SI. With no `flow` of its own, a section has the sum of its lines' meters.
     values: dict[str, float]

@@ -1,8 +1,9 @@
 """Holds back windows that leave the trend, until they prove to be fouling, a blip or a step."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
+from operator import itemgetter
 from statistics import median
 from typing import NamedTuple
 
@@ -44,8 +45,8 @@ class StepWatch(msgspec.Struct):
             if not _is_dense(recent, first):
                 yield self.held.pop(0)
                 continue
-            reference = Reference([_point(measured, season) for measured, _ in recent])
-            points = [_point(measured, season) for measured in self.held]
+            reference = Reference(_points(map(itemgetter(0), recent), season))
+            points = _points(self.held, season)
             verdict, size = Verdict.TREND, 0.0
             if reference.departs(points[0]):
                 verdict, size = reference.judge(points)
@@ -68,9 +69,12 @@ def _is_dense(recent: Recent, newest: Measured) -> bool:
     return median(gaps_s) <= _SPARSEST_S
 
 
-def _point(measured: Measured, season: Season) -> Point:
-    level = measured.efficiency
-    if season.amplitude:
-        level /= season.factor(epoch_months(measured.time_s))
-    day, log_speed = measured.time_s / SECONDS_PER_DAY, math.log(measured.speed_m_s or 1.0)
-    return Point(day, math.log(level), log_speed, measured.errors.duty, measured.errors.swing)
+def _points(windows: Iterable[Measured], season: Season) -> list[Point]:
+    points = []
+    for measured in windows:
+        time_s, level, errors = measured.time_s, measured.efficiency, measured.errors
+        if season.amplitude:
+            level /= season.factor(epoch_months(time_s))
+        day, log_speed = time_s / SECONDS_PER_DAY, math.log(measured.speed_m_s or 1.0)
+        points.append(Point(day, math.log(level), log_speed, errors.duty, errors.swing))
+    return points

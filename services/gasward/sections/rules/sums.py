@@ -59,29 +59,26 @@ class Sums(msgspec.Struct):
     most_flow: float = -math.inf
 
     def add(self, sample: Sample, trail: Trail) -> None:
-        time_s, values, lag_s = sample
+        time_s, values, signals = sample.time_s, sample.values, self.signals
         self.count += 1
         for name, value in values.items():
-            if (sums := self.signals.get(name)) is None:
-                self.signals[name] = [1.0, value, value * value]
+            if (sums := signals.get(name)) is None:
+                signals[name] = [1.0, value, value * value]
             else:
-                sums[0] += 1
+                sums[0] += 1.0
                 sums[1] += value
                 sums[2] += value * value
         inlet_pa, outlet_pa, step_s = values["p_in"], values["p_out"], time_s - trail.time_s
-        flow = trail.flow + (values["flow"] - trail.flow) * min(1.0, step_s / _FLOW_SMOOTHING_S)
+        weight = step_s / _FLOW_SMOOTHING_S if step_s < _FLOW_SMOOTHING_S else 1.0
+        flow = trail.flow + (values["flow"] - trail.flow) * weight
         if step_s <= _LONGEST_STEP_S:
-            self.lags_s += lag_s
+            self.lags_s += sample.lag_s
             self.flow_risen += flow - trail.flow
             self.risen_s += step_s
             self.inlet_risen_pa += inlet_pa - trail.inlet_pa
             self.outlet_risen_pa += outlet_pa - trail.outlet_pa
-        trail.time_s, trail.inlet_pa, trail.outlet_pa, trail.flow = (
-            time_s,
-            inlet_pa,
-            outlet_pa,
-            flow,
-        )
+        trail.time_s, trail.flow = time_s, flow
+        trail.inlet_pa, trail.outlet_pa = inlet_pa, outlet_pa
         if flow < self.least_flow:
             self.least_flow = flow
         if flow > self.most_flow:

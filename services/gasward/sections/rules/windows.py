@@ -1,6 +1,6 @@
 """Turns readings at any cadence into one efficiency for each six hours of flow."""
 
-import math
+from functools import cached_property
 
 import msgspec
 
@@ -19,7 +19,7 @@ MOST_SWING_ERROR, MOST_SWING_ERROR_OF_A_DAY = 0.005, 0.03
 STRICT_FLOW_RANGE = 0.002
 
 
-class Window(msgspec.Struct):
+class Window(msgspec.Struct, dict=True):
     began_s: float
     ends_s: float
     last_s: float
@@ -36,6 +36,11 @@ class Window(msgspec.Struct):
     @property
     def count(self) -> int:
         return self.reports or self.sums.count
+
+    @cached_property
+    def figure_by_count(self) -> dict[int, Measured | str]:
+        """The last one that its sums gave, as it is often asked for again. Not stored."""
+        return {}
 
 
 class Windows(msgspec.Struct):
@@ -65,7 +70,6 @@ class Windows(msgspec.Struct):
 class Screen:
     def __init__(self, line: DescribedLine | None, *, strict: bool) -> None:
         self._line, self._strict = line, strict
-        self._valves = line.valve_signals if line else ()
 
     def take(self, windows: Windows, time_s: float, value: Sample | float) -> list[Measured]:
         """Add a sample, or an efficiency that the section reports. Gives the windows accepted."""
@@ -108,10 +112,9 @@ class Screen:
         return None if isinstance(measured, str) else measured
 
     def _follow_course(self, windows: Windows, sample: Sample) -> list[Measured]:
-        values = sample.values
-        course: tuple[bool, ...] = (values["flow"] > 0,)
-        if self._valves:
-            course += tuple(values.get(name, 1.0) >= 0.5 for name in self._valves)
+        course: tuple[bool, ...] = (sample.values["flow"] > 0,)
+        if self._line and self._line.valve_signals:
+            course += self._line.line_up(sample.values)
         if course == windows.course:
             return []
         accepted = self._close(windows, windows.open) if windows.open and windows.course else []
@@ -150,17 +153,22 @@ class Screen:
             return Measured(*times_s, window.reported / window.reports, None)
         if self._line is None or not sums.count:
             return "too few readings"
+        known = window.figure_by_count
+        if sums.count not in known:
+            known.clear()
+            known[sums.count] = self._measure_sums(self._line, times_s, sums)
+        measured = known[sums.count]
+        is_steady = isinstance(measured, str) or not measured.errors.swing > most_swing_error
+        return measured if is_steady else "unsteady flow"
+
+    def _measure_sums(
+        self, line: DescribedLine, times_s: tuple[float, float], sums: Sums
+    ) -> Measured | str:
         means, spreads = sums.moments()
         flow_range = sums.most_flow - sums.least_flow
         if self._strict and flow_range > STRICT_FLOW_RANGE * abs(means["flow"]):
             return "unsteady flow"
-        measured = measure(self._line, times_s, means, spreads, sums.rises_pa_s)
-        if isinstance(measured, str):
-            return measured
-        swing = math.hypot(measured.errors.swing, 2 * sums.lag_error_m3_s / means["flow"])
-        if swing > most_swing_error:
-            return "unsteady flow"
-        return measured._replace(errors=measured.errors._replace(swing=swing))
+        return measure(line, times_s, means, spreads, sums.rises_pa_s, sums.lag_error_m3_s)
 
 
 def _is_far(day: Window, window: Window) -> bool:
