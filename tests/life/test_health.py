@@ -85,6 +85,15 @@ def test_an_overhaul_starts_the_forecast_afresh():
     assert run(unit, 0, 40, offset_hours=LIFE.end_hours).rul_hours == first_life.rul_hours
 
 
+def test_after_a_medium_repair_it_forecasts_as_for_a_unit_of_the_virtual_age():
+    unit, reached_hours = Timeline.of(model()), LIFE.ages_hours[BLOCKS - 31]
+    run(unit, 0, BLOCKS - 30)
+    restored_hours = reached_hours - LIFE.ages_hours[39]
+    unit.repair(reached_hours, restores=restored_hours / reached_hours)
+    after, younger = run(unit, 40, 60, restored_hours), run(Timeline.of(model()), 40, 60)
+    assert after.rul_hours.p50 == pytest.approx(younger.rul_hours.p50, rel=1e-4)
+
+
 def test_without_readings_the_forecast_counts_down_with_age():
     unit = Timeline.of(model())
     before = run(unit, 0, BLOCKS - 60)
