@@ -176,12 +176,12 @@ def check_exports(seeds, pumps, both_ways):
 
 
 def test_an_export_gives_the_same_by_column_as_by_row(pumps, both_ways):
-    check_exports(range(25), pumps, both_ways)
+    check_exports(range(15), pumps, both_ways)
 
 
 @pytest.mark.long
 def test_many_exports_give_the_same_by_column_as_by_row(pumps, both_ways):
-    check_exports(range(25, 1000), pumps, both_ways)
+    check_exports(range(15, 1000), pumps, both_ways)
 
 
 def test_a_moment_with_more_signals_than_one_reading_holds_is_parted_alike(

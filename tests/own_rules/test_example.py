@@ -6,7 +6,11 @@ import subprocess
 import sys
 
 import pytest
+from click.testing import CliRunner
 
+from gasward.cli.main import main
+from gasward.studies.spread import children, folding
+from gasward.unit import fold
 from tests.support.own_rules import EXAMPLE
 from tests.support.processes import GASWARD, environment
 
@@ -39,6 +43,18 @@ def test_replay_opens_the_rules_advisory_and_an_inspection_closes_it(example, tm
     assert (opened["unit"], opened["rule"]) == ("KS1-U1", "acme-hot-hours")
     assert opened["evidence"] == {"hot_hours": 72.0}
     assert (closed["id"], closed["status"]) == (opened["id"], "done")
+
+
+def test_the_rule_runs_in_a_process_that_is_spawned(example, tmp_path, monkeypatch):
+    monkeypatch.setattr(children, "START_METHOD", "spawn")
+    monkeypatch.setattr(children, "_SPAWN_IN_FORKS", 1)
+    monkeypatch.setattr(folding, "ENTRIES_PER_FORK", 1)
+    # Only the children fold these units.
+    monkeypatch.delattr(fold, "take_reading")
+    call = ["replay", *FLEET, EXAMPLE / "events.csv", "--out", tmp_path, "--cores", 2]
+    assert CliRunner().invoke(main, list(map(str, call)), catch_exceptions=False).exit_code == 0
+    lines = (tmp_path / "advisories.jsonl").read_text().splitlines()
+    assert [json.loads(line)["status"] for line in lines] == ["open", "done"]
 
 
 def test_without_the_package_the_fleet_file_is_refused(site):

@@ -10,6 +10,7 @@ import click
 from gasward.broker.connection import Connection
 from gasward.broker.packed_settings import UnusableSettingsError
 from gasward.cli.broker_options import broker_options, run_against_broker
+from gasward.cli.cores_option import cores_option
 from gasward.cli.exits import NothingDone, WrongSetup
 from gasward.cli.file_options import file_options
 from gasward.cli.setup_options import models_option, open_engine, warn
@@ -18,6 +19,7 @@ from gasward.contracts.outputs import Advisory, Alert, Prognosis, Rejected
 from gasward.intake.files import InputFiles
 from gasward.studies.journal_replay import JournalChoice, JournalReplay
 from gasward.studies.replay import Replay
+from gasward.studies.spread.folding import replay_files
 
 
 @click.command()
@@ -35,6 +37,7 @@ from gasward.studies.replay import Replay
     help="The directory for the outputs.",
 )
 @file_options
+@cores_option
 @click.option("--journal", is_flag=True, help="Read the journal on --broker instead of files.")
 @click.option(
     "--journal-settings",
@@ -75,7 +78,7 @@ def command(
     try:
         with Replay(out) as replay:
             if engine is not None and not journal:
-                replay.run_files(engine, files.entries(engine.fleet, time.time()))
+                replay_files(replay, engine, files.entries(engine.fleet, time.time()))
             else:
                 own = engine.rulebook if engine else None
                 choice = JournalChoice(only, until_s, journal_settings)
@@ -90,11 +93,10 @@ def command(
 def _report(replay: Replay, out: Path) -> None:
     counts, written = replay.counts, replay.written
     used = replay.events - counts["duplicate"] - counts["refused"]
-    units = sum(len(engine.units) for engine in replay.engines)
     click.echo(
         f"Events: {max(0, used - counts['late']):,} applied, {counts['duplicate']:,} repeated, "
         f"{counts['late']:,} late, {written[Rejected]:,} rejected. "
-        f"Bad values: {counts['bad_value']:,}. Units: {units:,}.\n"
+        f"Bad values: {counts['bad_value']:,}. Units: {replay.units:,}.\n"
         f"Lines in {out}: prognoses {written[Prognosis]:,}, "
         f"advisories {written[Advisory]:,}, alerts {written[Alert]:,}."
     )

@@ -30,7 +30,7 @@ from gasward.contracts.journal import (
     journal_partition,
 )
 from gasward.contracts.outputs import Rejected
-from gasward.studies.replay import Replay
+from gasward.studies.replay import Replay, endings_of
 from gasward.unit.fold import Engine
 from gasward.unit.profile import Rulebook
 
@@ -135,7 +135,7 @@ class JournalReplay:
         for engine in engines.values():
             for name in list(engine.units):
                 self._engine(journal_partition(name, partitions)).load(engine.save(name))
-            engine.units.clear()
+            self._replay.counts += engine.counts
 
     def _hold_renamings(self, entries: list[Entry], outputs: Sequence[object]) -> None:
         for entry in entries:
@@ -148,13 +148,15 @@ class JournalReplay:
                 self._renamings.get(output.unit, []).append(output)
 
     def settle(self) -> None:
-        """Do what a worker would do next: carry out renamings, and review late input."""
+        """Do what a worker would do next: carry out renamings, and review late input. Then end."""
         for entries in self._renamings.values():
             self._replay.events += count_input(entries)
             self._deliver(entries)
         engines = list(self._engines.values())
         late = [name for e in engines for name in e.units if any(e.late_entries(name))]
         self._deliver([Review(name, self._last_arrival_s) for name in sorted(late)])
+        for engine in self._engines.values():
+            self._replay.end(engine.rulebook, endings_of(engine), engine.counts)
 
     def _deliver(self, entries: list[Entry]) -> None:
         """These are not in the journal, and nor is what they lead to."""
@@ -180,7 +182,6 @@ class JournalReplay:
         if partition not in self._engines:
             rulebook = self._rulebooks.of(self._settings[partition].in_force(math.inf))
             self._engines[partition] = Engine(rulebook)
-            self._replay.engines.append(self._engines[partition])
         return self._engines[partition]
 
     def _readable(self, record: ConsumerRecord) -> Page | None:

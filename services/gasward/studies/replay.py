@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from types import TracebackType
-from typing import Self
+from typing import BinaryIO, NamedTuple, Self
 
 from gasward.contracts.journal import EventEntry, Reading
 from gasward.contracts.outputs import Advisory, Alert, Prognosis, Rejected, as_json
-from gasward.studies.room import within_room
 from gasward.studies.unseen import UnseenSignals
 from gasward.unit.fold import Engine
+from gasward.unit.live import Publication
+from gasward.unit.profile import Rulebook
 
 FILE_NAMES = {
     Prognosis: "prognoses.jsonl",
@@ -23,21 +24,46 @@ _PUBLISHED = (Prognosis, Advisory, Alert, Rejected)
 UNITS_FILE_NAME = "units.jsonl"
 
 
+class Ending(NamedTuple):
+    """How a run left a unit."""
+
+    unit: str
+    # The line of its up-to-date prognosis, if it has one.
+    latest: bytes
+    signals: list[str]
+
+
+def endings_of(engine: Engine) -> list[Ending]:
+    endings = []
+    for name, live in engine.units.items():
+        latest = engine.latest(name)
+        endings.append(
+            Ending(name, line_of(latest) if latest else b"", [*live.course.signal_times_s])
+        )
+    return endings
+
+
+def line_of(output: Publication) -> bytes:
+    return as_json(output) + b"\n"
+
+
 class Replay:
     """The files take their names only when the run is whole, so an input may be one of them."""
 
     def __init__(self, directory: Path) -> None:
-        # Each holds other units.
-        self.engines: list[Engine] = []
         self._directory = directory
         self.events = 0
         self.written: Counter[type] = Counter()
         self.first_rejected: Rejected | None = None
+        self.counts: Counter[str] = Counter()
+        self.unseen = UnseenSignals()
+        self.units = 0
+        self._latest: dict[str, bytes] = {}
 
     def __enter__(self) -> Self:
         self._directory.mkdir(parents=True, exist_ok=True)
         with ExitStack() as stack:
-            self._files = {
+            self._files: dict[type, BinaryIO] = {
                 kind: stack.enter_context(self._draft(name).open("wb"))
                 for kind, name in FILE_NAMES.items()
             }
@@ -57,26 +83,20 @@ class Replay:
             else:
                 self._draft(name).unlink()
         if error is None:
-            homes = {name: engine for engine in self.engines for name in engine.units}
-            latest = filter(None, (homes[name].latest(name) for name in sorted(homes)))
-            lines = (as_json(prognosis) + b"\n" for prognosis in latest)
+            lines = (self._latest[name] for name in sorted(self._latest))
             (self._directory / UNITS_FILE_NAME).write_bytes(b"".join(lines))
 
-    @property
-    def unseen(self) -> UnseenSignals:
-        unseen = UnseenSignals()
-        for engine in self.engines:
-            for live in engine.units.values():
-                unseen.add(live.unit.name, live.profile, live.course.signal_times_s)
-        return unseen
+    def run(self, engine: Engine, inputs: Iterable[Reading | EventEntry | Rejected]) -> None:
+        self.write(engine.run(self._usable(inputs)))
+        self.end(engine.rulebook, endings_of(engine), engine.counts)
 
-    @property
-    def counts(self) -> Counter[str]:
-        return sum((engine.counts for engine in self.engines), Counter())
-
-    def run_files(self, engine: Engine, inputs: Iterable[Reading | EventEntry | Rejected]) -> None:
-        self.engines.append(engine)
-        self.write(engine.run(self._usable(within_room(engine.fleet, inputs))))
+    def end(self, rulebook: Rulebook, endings: list[Ending], counts: Counter[str]) -> None:
+        """Take note of how these units were left."""
+        self.counts += counts
+        self.units += len(endings)
+        for unit, latest, signals in endings:
+            self._latest[unit] = latest
+            self.unseen.add(unit, rulebook.profile(unit) or rulebook.removed, signals)
 
     def _usable(
         self, inputs: Iterable[Reading | EventEntry | Rejected]
@@ -92,11 +112,14 @@ class Replay:
         """Write what a worker would publish, and pass over journal entries."""
         for output in outputs:
             if isinstance(output, _PUBLISHED):
-                kind = type(output)
-                self._files[kind].write(as_json(output) + b"\n")
-                self.written[kind] += 1
+                self.write_lines([(type(output), line_of(output))])
                 if self.first_rejected is None and isinstance(output, Rejected):
                     self.first_rejected = output
+
+    def write_lines(self, lines: list[tuple[type, bytes]]) -> None:
+        for kind, line in lines:
+            self._files[kind].write(line)
+            self.written[kind] += 1
 
     def _draft(self, name: str) -> Path:
         return self._directory / f".{name}.part"

@@ -13,6 +13,8 @@ Each entry passes these stages:
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Mapping
 
+import msgspec
+
 from gasward.contracts.journal import (
     Entry,
     EventEntry,
@@ -41,7 +43,8 @@ from gasward.unit.readings import finish_block
 from gasward.unit.settling import settle
 from gasward.unit.silence import SILENCE, silence_alarm
 
-_FOR_A_JOURNAL = (Note, Handover, Reading, EventEntry)
+# What a unit tells its station or depot in the first may leave that behind in turn.
+CLOSING_ROUNDS = 2
 # Notes that can wait are judged together for so long, or until the unit's review.
 _ONE_MOMENT_S = 6 * 3600.0
 
@@ -82,23 +85,30 @@ class Engine:
 
     def run(self, entries: Iterable[Entry]) -> Iterator[Publication]:
         """Fold with no broker: notes are delivered at once, and late input is settled last."""
+        for outputs in self.outputs_by_entry(entries):
+            yield from self.delivered(outputs)
+        for _ in range(CLOSING_ROUNDS):
+            for outputs in self.outputs_by_entry(self.closing_reviews()):
+                yield from self.delivered(outputs)
+
+    def outputs_by_entry(self, entries: Iterable[Entry]) -> Iterator[list[Output]]:
+        """Those of each entry that has any, before the next is taken."""
         for _ in self._steps(entries, None):
-            yield from self._delivered()
+            outputs, self._outbox.outputs = self._outbox.outputs, []
+            yield outputs
+
+    def closing_reviews(self) -> list[Review]:
+        """Of the units that have something to settle at the end of a run."""
         for live in self.units.values():
             live.catch_up()
-        # What a unit then tells its station or depot may leave that behind in turn.
-        for _ in range(2):
-            units = self.units.items()
-            behind = [Review(name, 0.0) for name, live in units if _awaits_review(live)]
-            for _ in self._steps(behind, None):
-                yield from self._delivered()
+        return [Review(name, 0.0) for name, live in self.units.items() if _awaits_review(live)]
 
-    def _delivered(self) -> Iterator[Publication]:
-        pending = deque(self._outbox.outputs)
-        self._outbox.outputs.clear()
+    def delivered(self, outputs: Iterable[Output | Entry]) -> Iterator[Publication]:
+        """The publications among these, and then what the entries among them lead to."""
+        pending = deque(outputs)
         while pending:
             output = pending.popleft()
-            if isinstance(output, _FOR_A_JOURNAL):
+            if isinstance(output, msgspec.Struct):
                 pending.extend(self.fold((output,)))
             else:
                 yield output

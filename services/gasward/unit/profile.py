@@ -221,11 +221,15 @@ class Rulebook:
     def __init__(
         self, fleet: Fleet, models: Mapping[str, ModelFile] | None = None, rules: RuleTypes = ()
     ) -> None:
-        self.fleet, self.models = fleet, models or {}
+        self.fleet, self.models, self._rules = fleet, models or {}, rules
         self._profiles = build_profiles(fleet, self.models, rules or rules_of(fleet))
         nobody = Member("", None, UnitSettings(kind="machine"))
         # The profile of a unit that is no longer in the fleet.
         self.removed = Profile(Setup(fleet, nobody, None), (), None)
+
+    def __reduce__(self) -> tuple[type["Rulebook"], tuple[object, ...]]:
+        """Another process builds the rules anew."""
+        return Rulebook, (self.fleet, self.models, self._rules)
 
     def profile(self, unit: str) -> Profile | None:
         member = self.fleet.member(unit)
