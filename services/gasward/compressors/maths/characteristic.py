@@ -9,6 +9,7 @@ import numpy as np
 
 from gasward.compressors.maths.curve import FEWEST_SAMPLES, Curve, curve_through, learned_curve
 
+# A baseline says nothing of speeds this much further out than those that it saw.
 SPEED_MARGIN = 0.2
 _MOST_WORN = 0.8
 _FULL = "flow and speed"

@@ -17,6 +17,7 @@ ETA, HEAD, FUEL = "k_eta", "k_head", "k_fuel"
 
 _SMOOTHED_HOURS, _SMOOTHED_BLOCKS = 24.0, 8
 SETTLED_BLOCKS = 6
+# A leap counts only once it has lasted, so that one wild block puts no instrument in doubt.
 _JUMP, _JUMP_DEVIATIONS, _JUMP_BLOCKS = 0.02, 5.0, 3
 # A coefficient has moved if it is this far from its reference, and so many errors.
 _MOVED = {ETA: 0.015, HEAD: 0.025}

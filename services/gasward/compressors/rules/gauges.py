@@ -18,11 +18,15 @@ from gasward.gas.properties import COMPONENTS, Gas, NoStateError, gas_of
 Means = Mapping[str, float]
 Skip = Literal["lacking", "idle", "unsteady", "recycling", "cold", "impossible"]
 
+# With less compression, a thermometer's error swamps the efficiency.
 LEAST_RATIO, LEAST_RISE_K = 1.1, 8.0
+# Outside this, an instrument is wrong and not the machine.
 PLAUSIBLE_EFFICIENCY = (0.5, 0.92)
 _GAS_K, _MOST_GAS_PA = (180.0, 700.0), 100e6
 _RELATIVE_DENSITY = (0.07, 1.4)
+# With the recycle valve open further, the meter misses gas that passes through the machine.
 _CLOSED_SHARE = 0.005
+# An analysis whose parts miss the whole by more is passed over.
 _ANALYSIS_ROUNDING = 0.03
 
 

@@ -11,6 +11,7 @@ import msgspec
 
 from gasward.unit.facts import NEVER, Withdrawn
 
+# Merged readings show no curve, so a refold fits a baseline again from this many single blocks.
 SAMPLES_OF_A_BASELINE = 48
 _RECENT_SAMPLES = 24
 _MOST_KEPT = 2 * (SAMPLES_OF_A_BASELINE + 2)

@@ -15,6 +15,7 @@ from gasward.life.maths.failure_modes import (
 from gasward.life.maths.history import LifeHistory
 from gasward.life.maths.uncertain_law import UncertainLaw, fit_uncertain_law
 
+# Rarer modes share one law, since two failures say next to nothing of a shape.
 FEWEST_FOR_A_MODE = 3
 MOST_MODES = 6
 # A repair leaves the age as it was, unless the log evidence says otherwise by this much.

@@ -15,6 +15,7 @@ from scipy.special import gammaln, logsumexp
 from gasward.life.maths.history import Floats
 from gasward.life.maths.weibull import Weibull
 
+# Equally likely ones. Risks are averaged over them, so that few failures give a wide forecast.
 SHAPES_KEPT = 15
 _BEYOND_DOUBT = 10**6
 _LOG_SHAPES = np.linspace(math.log(0.1), math.log(150), 240)

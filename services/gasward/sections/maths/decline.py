@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import scipy
 
+# With less, noise passes for a decline, so the economic trigger waits.
 LEAST_WINDOWS = 10
 LEAST_SPAN_MONTHS = 1.0
 # Below this a fitted rate is rounding error: a tenth of a point in eighty years.

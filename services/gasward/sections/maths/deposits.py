@@ -2,6 +2,7 @@
 
 import math
 
+# A smaller gain is lost in the efficiency's error, and calibrates no deposit.
 LEAST_GAIN = 0.01
 POOR_RECOVERY = 0.5
 SPEED_TOLERANCE_M2_S2 = {"foam": 3.62, "cup": 7.78, "sphere": 8.92}

@@ -9,6 +9,7 @@ from gasward.sections.maths.decline import Decline, DeclineFit, Regret
 from gasward.sections.maths.season import Season
 
 SMOOTHING_MONTHS = 7 / 30.4375
+# A trigger clears only this far above its floor, so that it does not flap.
 CLEARING_MARGIN = 0.01
 # A monthly report needs ten months for a trusted fit; a plain enough fall is forecast sooner.
 EARLY_FORECAST_WINDOWS = 4

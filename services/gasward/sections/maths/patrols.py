@@ -8,6 +8,7 @@ import scipy
 from numpy.typing import ArrayLike, NDArray
 
 LONGEST_PERIOD_DAYS = 365
+# While a defect's life is unknown, the period is chosen against the worst of these.
 DEFECT_LIFE_RANGE_DAYS = (1.0, 10_000.0)
 
 

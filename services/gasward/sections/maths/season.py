@@ -8,6 +8,7 @@ import numpy as np
 
 MONTH_SECONDS = 30.4375 * 86_400
 MONTH_HOURS = MONTH_SECONDS / 3600
+# With much less than a year, a season cannot be told from fouling.
 LEAST_CALENDAR_MONTHS = 9
 LEAST_SPAN_MONTHS = 11.0
 

@@ -11,6 +11,7 @@ import msgspec
 
 LEAST_STEP = 0.005
 LEAST_POINTS_BEFORE, LEAST_POINTS_AFTER = 3, 4
+# Fouling bends a trend but seldom breaks it. A break that lasts is a step, and not an outlier.
 LEAST_DAYS, MOST_DAYS = 3.0, 10.0
 _DAYS_BEFORE, _LEAST_POINTS, _MOST_POINTS = 24.0, 5, 40
 _STEP_ERRORS, _MOST_LASTING, _LASTING_DAYS = 4.5, 4.0, 6.0

@@ -10,6 +10,7 @@ from gasward.sections.rules.sampling import Sample
 from gasward.sections.rules.sums import FormerSums, Sums, Trail
 from gasward.unit.facts import NEVER
 
+# Friction goes with the flow's square, so a window's mean squares obey the steady equation.
 WINDOW_S = 6 * 3600.0
 WINDOWS_A_DAY = 4
 # An unfinished window replaces the last finished one once it has this many readings, or half.

@@ -9,6 +9,7 @@ from gasward.contracts.events.upkeep import Cancellation, Order, Receipt
 from gasward.contracts.instants import SECONDS_PER_DAY
 from gasward.spares.rules.supply_record import SupplyRecord
 
+# Beyond this the oldest orders are merged, to bound the depot's state.
 MOST_ORDERS = 1000
 # A lapsed order is remembered for this many lead times, in case it still comes.
 _LAPSED_KEPT_LEADS = 6.0

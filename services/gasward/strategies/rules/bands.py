@@ -7,6 +7,7 @@ import msgspec
 
 from gasward.fleet import UnitSettings
 
+# The band is the median of these, so that one wild block changes nothing.
 _SMOOTHED_BLOCKS = 3
 _DEFAULT_HOLD_BLOCKS = 3
 

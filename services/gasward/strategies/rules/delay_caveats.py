@@ -11,6 +11,7 @@ from gasward.unit.findings import Caveat
 from gasward.unit.rule import NoMemory, Rule
 from gasward.unit.wording import hours_text
 
+# If this share of found defects would fail while the work is arranged, the planner is warned.
 _TELLING_SHARE = 0.25
 
 

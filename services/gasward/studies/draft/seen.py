@@ -14,6 +14,7 @@ from gasward.contracts.journal import EventEntry, Reading
 from gasward.contracts.measures import compare
 from gasward.life.maths.history import Floats
 
+# Only a sample of each signal is kept, so that an export may be of any length.
 _MOST_VALUES = 4096
 _MOST_TIMES = 100_000
 # No telemetry for this many of its usual steps, and for this long, is a gap in the record.

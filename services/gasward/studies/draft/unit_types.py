@@ -16,6 +16,7 @@ from gasward.studies.draft.running import Signal
 from gasward.studies.draft.seen import SeenUnit
 from gasward.studies.draft.vocabulary import Quantity, quantity_of, words_of
 
+# Units with this share of their signals in common are taken to be of one type.
 _LEAST_SHARED = 0.6
 _MAKES = ("compressor", "turbine", "pump", "motor", "engine", "fan", "generator", "cooler")
 _MOST_UNITS_SAMPLED = 200

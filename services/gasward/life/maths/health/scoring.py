@@ -10,6 +10,7 @@ from gasward.life.maths.history import Floats
 
 WIDTHS = (0.0, 0.02, 0.04, 0.06, 0.08, 0.11, 0.15, 0.2, 0.27, 0.36, 0.5, 0.7, 1.0)
 TAIL = 0.05
+# The 5-95 % interval is widened until it holds this share of the lives that were left out.
 LEAST_COVERAGE = 0.88
 SHARPENINGS = tuple(step / 40 for step in range(41, 81))
 # With fewer, an interval that held too often may have been lucky.

@@ -14,6 +14,7 @@ from gasward.life.maths.history import Floats
 
 MOST_DIRECTIONS = 5
 MOST_MODES = 3
+# A mode with fewer would be fitted to single units.
 FAILURES_PER_MODE = 4
 WANDERS = (0.0, 0.02, 0.15, 1.0, 8.0)
 NOISE_BINS = (1, 4)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from math import hypot, inf
 
+# Points merge as the unit ages, so that its state does not grow with its life.
 MOST_POINTS = 24
 # Wear far outside its range is a bad value; bounding it keeps the arithmetic sound.
 WILDEST_WEAR = 20.0

@@ -21,6 +21,7 @@ from gasward.life.maths.wear.reached import smoothed
 FEWEST_UNITS = 3
 _FOLDS = 6
 _MOST_TRIALS = 300
+# The interval is widened until it holds this share of the lives that were left out.
 _COVERAGE = 0.9
 _QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 # Readings further past the limit than this say little about the way to it.
