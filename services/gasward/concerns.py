@@ -19,6 +19,7 @@ CONCERNS = (
     "strategies",
     "stations",
     "spares",
+    "programme",
 )
 
 

@@ -26,12 +26,14 @@ def read_history(fleet: Fleet, files: InputFiles) -> dict[str, dict[str, UnitJou
     return journals
 
 
-def usable_entries(fleet: Fleet, files: InputFiles) -> Iterator[Reading | EventEntry]:
+def usable_entries(
+    fleet: Fleet, files: InputFiles, *, undated: bool = True
+) -> Iterator[Reading | EventEntry]:
     """Rows that cannot be used are passed over, and reported at the end."""
     shown: list[str] = []
     rejected = 0
     with progress("Reading events") as step:
-        for entry in files.entries(fleet, time.time(), undated=True):
+        for entry in files.entries(fleet, time.time(), undated=undated):
             step()
             if not isinstance(entry, Rejected):
                 yield entry

@@ -26,6 +26,7 @@ COMMANDS = {
     "fit": "Learn a model for each unit type from its history.",
     "backtest": "Show what following the advice would have cost.",
     "plan": "Compare strategies; size stations, stock and upkeep.",
+    "programme": "Date the overhauls within crews, budget and standby.",
     "check": "Find mistakes in a fleet file.",
     "grow": "Move a running installation to more partitions.",
     "leftovers": "Find and close what stayed open when state was lost.",

@@ -93,6 +93,7 @@ class PlannerResponse(Published):
     planned: Instant | None = Field(None, description="When the work is to be done.")
     by: str | None = Field(None, description="Who decided.")
     note: str | None = Field(None, description="The reason given.")
+    programme: str | None = Field(None, description="The approved programme that set the date.")
 
 
 class PlannerComment(Published):

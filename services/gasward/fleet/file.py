@@ -11,6 +11,7 @@ from gasward.contracts.merging import deep_merge
 from gasward.contracts.settings import SettingError, Settings
 from gasward.fleet.collectors import CollectorSections
 from gasward.fleet.unit import Currency, UnitSettings
+from gasward.programme.settings import ProgrammeSections
 from gasward.sections.settings.lines import LineSections
 from gasward.spares.settings import DepotSections
 from gasward.stations.settings import StationSections
@@ -40,7 +41,12 @@ class UnitEntry(Settings):
 
 
 class FleetFile(
-    LineSections, DepotSections, StationSections, CollectorSections, FleetIntervalSections
+    LineSections,
+    DepotSections,
+    StationSections,
+    ProgrammeSections,
+    CollectorSections,
+    FleetIntervalSections,
 ):
     format: Literal[1] = Field(1, description="The version of this file's layout.")
     currency: Currency | None = Field(
@@ -77,6 +83,7 @@ class Fleet:
     def __init__(self, document: Mapping[str, Any]) -> None:
         self.document = document
         self.file = FleetFile.model_validate(document)
+        self.file.check_seasons(set(self.file.stations))
         # Signals that the models read. Input is matched to them as to the file's own.
         self.learned_signals: frozenset[str] = frozenset()
         self.members: dict[str, Member] = {}

@@ -10,6 +10,7 @@ from gasward.contracts.numbers import NonNegative
 from gasward.defects.settings import WallSettings
 from gasward.early_warning.settings import EarlyWarningSettings
 from gasward.life.settings.wear import WearSettings
+from gasward.programme.settings import OverhaulSettings
 from gasward.sections.settings.section import SectionSettings
 from gasward.stations.settings import MemberSettings
 from gasward.strategies.settings.strategy import StrategySettings
@@ -30,6 +31,7 @@ class UnitSettings(
     StrategySettings,
     SectionSettings,
     MemberSettings,
+    OverhaulSettings,
 ):
     kind: Literal["machine", "section", "station", "depot"]
     renewed_at_hours: NonNegative = Field(0.0, description="The hour meter at the last renewal.")

@@ -53,11 +53,41 @@ class Chart:
 
 
 @dataclass(frozen=True, slots=True)
+class Bar:
+    from_s: float
+    until_s: float
+    # One of its chart's `looks`.
+    look: str
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    label: str
+    group: str | None
+    bar: Bar
+    mark_s: float | None
+    shaded_s: Sequence[tuple[float, float]]
+
+
+@dataclass(frozen=True, slots=True)
+class Gantt:
+    """Work along a calendar. It has up to three `looks`, and words for its marks and its shade."""
+
+    title: str
+    from_s: float
+    until_s: float
+    rows: Sequence[Row]
+    looks: Sequence[str]
+    mark_label: str
+    shade_label: str
+
+
+@dataclass(frozen=True, slots=True)
 class Section:
     """A heading over paragraphs (plain strings), tables and charts, in order."""
 
     heading: str
-    blocks: Sequence[str | Table | Chart]
+    blocks: Sequence[str | Table | Chart | Gantt]
 
 
 def figure(value: Cell) -> str:

@@ -279,7 +279,7 @@ def annotate(live: LiveUnit, action: Assignment | Comment) -> str | None:
     return None
 
 
-def _key_of(live: LiveUnit, identity: str) -> str | None:
+def _key_of(live: LiveUnit, identity: str | None) -> str | None:
     return next((key for key, each in live.state.advisories.items() if each.id == identity), None)
 
 

@@ -16,7 +16,7 @@ from gasward.contracts.events import (
 from gasward.contracts.events.upkeep import Receipt, Withdrawal
 from gasward.contracts.instants import SECONDS_PER_DAY, format_day, format_instant
 from gasward.contracts.journal import EventEntry
-from gasward.unit import advisories, backlog, handling
+from gasward.unit import advisories, backlog, bookings, handling
 from gasward.unit.events import apply_event
 from gasward.unit.facts import NEVER, Withdrawn
 from gasward.unit.holding import withdraw
@@ -289,7 +289,7 @@ def _respond(live: LiveUnit, response: Response) -> str | None:
         return sum(record.declined for record in live.state.advisories.values())
 
     declined_before = declined()
-    if refused := advisories.respond(live, response):
+    if refused := bookings.answer(live, response):
         return refused
     assessment = live.assess()
     findings = live.findings(assessment)

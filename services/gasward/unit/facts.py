@@ -203,6 +203,12 @@ class Triaged(msgspec.Struct):
     evidence: Evidence
 
 
+class Booked(msgspec.Struct):
+    """An approved programme has dated the next overhaul. With no date, that no longer holds."""
+
+    planned_s: float | None
+
+
 class Rebased(msgspec.Struct):
     """This memory cannot be built again, and was made under another `memory_basis`."""
 

@@ -10,6 +10,7 @@ from gasward.contracts.events import BaseEvent
 from gasward.contracts.journal import Note
 from gasward.unit.facts import (
     Block,
+    Booked,
     LateReading,
     PlacedEvent,
     Rebased,
@@ -40,6 +41,7 @@ Fact = (
     | Rejoined
     | LateReading
     | Triaged
+    | Booked
 )
 ROUTINE_FACTS = (Block, Assessment)
 # Why an event has no meaning under these settings, if so. It is then rejected and changes nothing.

@@ -18,10 +18,12 @@ class Action(BaseEvent):
 
 
 class Response(Action):
-    """A planner's answer to an open advisory."""
+    """A planner's answer to an open advisory, or an approved programme's date for an overhaul."""
 
     kind: Literal["response"] = "response"
-    advisory: Name = Field(description="The advisory's id.")
+    advisory: Name | None = Field(
+        None, description="The advisory's id, unless `programme` is given."
+    )
     decision: Decision | Literal["reopen", "link"] = Field(
         description="`schedule` approves the work, `defer` puts it off to `planned`, and "
         "`decline` withdraws it. `reopen` takes back the earlier answer. `link` only gives it a "
@@ -29,9 +31,18 @@ class Response(Action):
     )
     planned: Instant | None = Field(None, description="When the work is to be done.")
     work_order: Name | None = Field(None, description="The number of its work order.")
+    programme: Name | None = Field(
+        None,
+        description="The approved programme's id. The answer is then about the unit's next "
+        "overhaul, and `schedule` opens an advisory for that if there is none.",
+    )
 
     @model_validator(mode="after")
     def _has_what_it_needs(self) -> Self:
+        if (self.advisory is None) == (self.programme is None):
+            raise ValueError("a response needs `advisory`, the advisory's id, or else `programme`")
+        if self.programme and self.decision != ("reopen" if self.planned is None else "schedule"):
+            raise ValueError("a programme's response is `schedule` with `planned`, or `reopen`")
         if self.decision == "defer" and self.planned is None:
             raise ValueError("a deferral needs `planned`, the time to which the work is put off")
         if self.decision == "link" and self.work_order is None:

@@ -58,7 +58,8 @@ class ClockRule(Rule[NoMemory]):
         self, unit: Unit, memory: NoMemory, assessment: Assessment
     ) -> Iterable[Need | Standing]:
         by_calendar = self._policy.name == "A"
-        elapsed_hours = self._calendar_hours(unit) if by_calendar else unit.age_hours
+        share = self._strategy.running_share
+        elapsed_hours = calendar_hours(unit, share) if by_calendar else unit.age_hours
         deferred_hours = self._policy.deferred_hours(unit)
         left_hours = self._interval_hours + deferred_hours - elapsed_hours
         if left_hours > self._strategy.lead_hours + 1e-6:
@@ -84,14 +85,16 @@ class ClockRule(Rule[NoMemory]):
             need.from_age_hours = self._interval_hours + deferred_hours - self._strategy.lead_hours
         yield need
 
-    def _calendar_hours(self, unit: Unit) -> float:
-        if unit.renewed_s != NEVER:
-            brought_hours = (
-                0.0 if unit.installed_hours is None else unit.installed_hours - unit.renewed_hours
-            )
-            since_hours = (unit.time_s - unit.renewed_s) / SECONDS_PER_HOUR
-            return since_hours + brought_hours / self._strategy.running_share
-        # The overhaul was before the first event, so only the age then can date it.
-        first_age_hours = max(0.0, unit.first_seen_hours - unit.renewed_hours)
-        watched_hours = (unit.time_s - unit.first_seen_s) / SECONDS_PER_HOUR
-        return max(unit.age_hours, first_age_hours / self._strategy.running_share + watched_hours)
+
+def calendar_hours(unit: Unit, running_share: float) -> float:
+    """Since its last overhaul."""
+    if unit.renewed_s != NEVER:
+        brought_hours = (
+            0.0 if unit.installed_hours is None else unit.installed_hours - unit.renewed_hours
+        )
+        since_hours = (unit.time_s - unit.renewed_s) / SECONDS_PER_HOUR
+        return since_hours + brought_hours / running_share
+    # The overhaul was before the first event, so only the age then can date it.
+    first_age_hours = max(0.0, unit.first_seen_hours - unit.renewed_hours)
+    watched_hours = (unit.time_s - unit.first_seen_s) / SECONDS_PER_HOUR
+    return max(unit.age_hours, first_age_hours / running_share + watched_hours)

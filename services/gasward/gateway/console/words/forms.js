@@ -88,6 +88,7 @@ const RULES = oneOf({
   deviation: "An early warning",
   failure: "A failure",
   "pipe-stock": "Low stock of pipe",
+  programme: "The approved programme",
   sensor: "A doubtful instrument",
   "station-order": "The station's order of overhauls",
   "station-service": "A service of a unit that sends nothing",

@@ -33,6 +33,8 @@ const common = {
   "event.method": ["Method", text],
 
   today: ["Latest figures", unlisted],
+  "details.programme": ["For the programme", unlisted],
+  programme: ["Programme", text],
   value: ["Reading", reading],
   limit: ["Limit", reading],
   "limit.level": ["Which limit", oneOf({ high: "High", high_high: "Very high", low: "Low", low_low: "Very low" })],

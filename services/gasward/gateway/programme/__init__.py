@@ -1,0 +1,1 @@
+"""The programme at a gateway: drawn up, stored, shown and approved."""

@@ -1,0 +1,1 @@
+"""What a date costs, the choice of dates that fit together, and the workload beyond them."""

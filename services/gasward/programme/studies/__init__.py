@@ -1,0 +1,1 @@
+"""From the latest prognoses to a programme, and its report."""

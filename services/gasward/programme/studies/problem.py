@@ -1,0 +1,92 @@
+"""The whole problem: the jobs to date, and the room that settled work leaves for them."""
+
+import math
+from dataclasses import replace
+from datetime import UTC
+
+import numpy as np
+
+from gasward.fleet import Fleet
+from gasward.fleet.zones import zone_named
+from gasward.programme.maths.room import Job, Room
+from gasward.programme.settings import ProgrammeSettings
+from gasward.programme.studies.choices import choices_of
+from gasward.programme.studies.limits import Limits
+from gasward.programme.studies.present import Present
+from gasward.programme.studies.result import Programme
+from gasward.programme.studies.timeline import Timeline
+from gasward.programme.studies.works import Survey, Work
+
+Placed = tuple[Job, int]
+
+
+class Problem:
+    def __init__(self, fleet: Fleet, present: Present, previous: Programme | None) -> None:
+        self.fleet, self.present = fleet, present
+        self.settings = settings = fleet.file.programme or ProgrammeSettings()
+        zone = zone_named(fleet.file.timezone) if fleet.file.timezone else UTC
+        anchor_s = _anchor_s(settings, present, previous)
+        self.timeline = timeline = Timeline(settings, present.time_s, anchor_s, zone)
+        self.found = found = Survey(fleet, settings, present, timeline).found
+        self.limits = Limits(settings, fleet.file.stations, found.laid_up, timeline)
+        stood_s = {j.unit: j.start or math.inf for j in previous.jobs} if previous else {}
+        self.choices = [
+            choices_of(
+                work,
+                settings,
+                timeline,
+                self.limits,
+                present.approved_s(work.unit) or stood_s.get(work.unit),
+            )
+            for work in found.works
+            if work.status == "planned"
+        ]
+        self.jobs = [each.job for each in self.choices]
+        self.settled = [self._settled(work) for work in found.works if work.status != "planned"]
+        self.spent = np.zeros_like(self.limits.room.budget)
+        for start_s, price in found.spent + [
+            (work.start_s, work.settings.costs.planned)
+            for work in found.works
+            if work.status == "begun" and work.start_s is not None
+        ]:
+            if (year := timeline.year_of(min(start_s, timeline.now_s - 7200))) is not None:
+                self.spent[year] += price
+        self._absent = [
+            (self._span(each.unit, each.station, each.until_s), 0) for each in found.absences
+        ]
+
+    @property
+    def constants(self) -> list[Placed]:
+        """Work that is fixed or has begun, and units that are away for another cause."""
+        working = {job.name for job, start in self.settled if start == 0}
+        return self.settled + [each for each in self._absent if each[0].name not in working]
+
+    def room_for_jobs(self, room: Room) -> Room:
+        left = replace(room.copy(), budget=room.budget - self.spent)
+        for job, start in self.constants:
+            left.take(job, start)
+        return left
+
+    def _settled(self, work: Work) -> Placed:
+        assert work.start_s is not None and work.end_s is not None
+        job = replace(
+            self._span(work.unit, work.settings.station, work.end_s),
+            crews=work.settings.overhaul_crews,
+            price=work.settings.costs.planned * (work.status == "fixed"),
+        )
+        return job, max(0, self.timeline.slot_at(work.start_s))
+
+    def _span(self, unit: str, station: str | None, end_s: float) -> Job:
+        count = self.timeline.count
+        ends = np.maximum(self.timeline.free_after(np.array(end_s)), np.arange(1, count + 1))
+        station = station if station in self.limits.room.spare else None
+        return Job(unit, np.zeros(count + 1), ends, 0, 0.0, station)
+
+
+def _anchor_s(
+    settings: ProgrammeSettings, present: Present, previous: Programme | None
+) -> float | None:
+    """Slots that moved with each day would move every approved date with them."""
+    if previous is not None and previous.slot_days == settings.slot_days:
+        return previous.slots[0].end
+    return max(filter(None, map(present.approved_s, present.overhauls)), default=None)

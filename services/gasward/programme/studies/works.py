@@ -1,0 +1,238 @@
+"""Each machine's next overhaul: open to choice, settled already, or left out with a reason."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from gasward.contracts.instants import SECONDS_PER_DAY, SECONDS_PER_HOUR, format_day
+from gasward.fleet import Fleet, UnitSettings
+from gasward.programme.maths.date_cost import FARTHEST_HOURS
+from gasward.programme.maths.room import Amounts
+from gasward.programme.rules.outlook import Outlook
+from gasward.programme.settings import ProgrammeSettings
+from gasward.programme.studies.present import Heard, Present
+from gasward.programme.studies.pricing import Timing, timing_of
+from gasward.programme.studies.timeline import YEAR_S, Timeline
+from gasward.unit.wording import listed
+
+USUAL_OVERHAUL_DAYS = 30.0
+# Work that has overrun is taken to need this share of its time more.
+_OVERRUN_SHARE = 0.25
+# A unit that nobody has asked to overhaul, and that has been out for this many overhauls' time.
+_LAID_UP_AFTER = 2.0
+_STALE_S = 30 * SECONDS_PER_DAY
+MOST_NAMED = 8
+
+
+@dataclass
+class Work:
+    unit: str
+    settings: UnitSettings
+    outlook: Outlook
+    timing: Timing
+    days: float
+    now_s: float
+    status: Literal["planned", "fixed", "begun"] = "planned"
+    # Of work that is fixed or has begun.
+    start_s: float | None = None
+    end_s: float | None = None
+    # If it has failed, when it should be back.
+    mended_s: float | None = None
+    earliest_s: float = -math.inf
+    by_s: float = math.inf
+    retires_s: float = math.inf
+
+    def hours_by(self, times_s: Amounts | float) -> Amounts:
+        ahead_s = np.maximum(np.atleast_1d(times_s) - self.now_s, 0.0)
+        return np.asarray(self.outlook.running_share * ahead_s / SECONDS_PER_HOUR)
+
+    def time_after(self, hours: float) -> float:
+        calendar_hours = np.clip(hours / self.outlook.running_share, -87_660, FARTHEST_HOURS)
+        return self.now_s + float(calendar_hours) * SECONDS_PER_HOUR
+
+    @property
+    def best_s(self) -> float:
+        return self.time_after(max(0.0, self.timing.best_hours))
+
+
+@dataclass(frozen=True)
+class Absence:
+    """A unit that its station must do without, for something other than an overhaul."""
+
+    unit: str
+    station: str | None
+    until_s: float
+
+
+@dataclass
+class Works:
+    works: list[Work] = field(default_factory=list)
+    left_out: dict[str, str] = field(default_factory=dict)
+    absences: list[Absence] = field(default_factory=list)
+    laid_up: Counter[str] = field(default_factory=Counter)
+    # Overhauls that have been done: when each started, and its price.
+    spent: list[tuple[float, float]] = field(default_factory=list)
+    # Units that are on order.
+    coming: dict[str, UnitSettings] = field(default_factory=dict)
+    currency: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def overhaul_days(fleet: Fleet, settings: UnitSettings) -> float | None:
+    station = fleet.file.stations.get(settings.station or "")
+    if settings.overhaul_days is not None:
+        return settings.overhaul_days
+    if station is not None and "overhaul_hours" in station.model_fields_set:
+        return station.overhaul_hours / 24
+    return (settings.downtime.planned / 24 or None) if settings.downtime else None
+
+
+class Survey:
+    def __init__(
+        self, fleet: Fleet, programme: ProgrammeSettings, present: Present, timeline: Timeline
+    ) -> None:
+        self._fleet, self._programme = fleet, programme
+        self._present, self._timeline, self._now_s = present, timeline, timeline.now_s
+        self.found = found = Works()
+        named = (name for name, member in fleet.members.items() if not member.is_pattern)
+        machines = {
+            name: member.settings
+            for name in sorted({*named, *present.units})
+            if (member := fleet.member(name)) and member.settings.kind == "machine"
+        }
+        currencies = Counter(each.currency for each in machines.values() if each.currency)
+        found.currency = fleet.file.currency or max(
+            currencies, key=currencies.__getitem__, default=None
+        )
+        for name, settings in machines.items():
+            if (work := self._work_of(name, settings)) and isinstance(work, Work):
+                found.works.append(work)
+            elif isinstance(work, str):
+                found.left_out[name] = f"{work[0].upper()}{work[1:]}."
+        self._add_notes()
+
+    def _work_of(self, name: str, settings: UnitSettings) -> Work | str:
+        heard, start_of = self._present.units.get(name), self._timeline.start_of
+        if heard is None:
+            if settings.delivered_on and start_of(settings.delivered_on) > self._now_s:
+                self.found.coming[name] = settings
+                return "it has not been delivered, and counts only in the workload"
+            return "nothing has been heard of it, so its age is not known"
+        days = overhaul_days(self._fleet, settings) or USUAL_OVERHAUL_DAYS
+        back_s = self._note_failure(heard, settings, days)
+        if (outlook := heard.details.programme) is None:
+            return "its latest prognosis is from before the worker's fleet file had `programme`"
+        if outlook.renewed_s is not None:
+            self.found.spent.append(
+                (outlook.renewed_s - days * SECONDS_PER_DAY, settings.costs.planned)
+            )
+        timing = self._timing(heard, outlook, settings)
+        is_timed = isinstance(timing, Timing)
+        untimed = Timing("none", math.inf)
+        work = Work(
+            name,
+            settings,
+            outlook,
+            timing if isinstance(timing, Timing) else untimed,
+            days,
+            self._now_s,
+        )
+        if heard.status == "out-of-service":
+            return self._while_out(work, heard, is_timed=is_timed)
+        if (fixed_s := self._present.fixed_s(name)) is not None:
+            work.status, work.start_s = "fixed", fixed_s
+            work.end_s = max(fixed_s, self._now_s) + days * SECONDS_PER_DAY
+            return work
+        work.mended_s = back_s
+        self._bound(work)
+        if isinstance(timing, str):
+            if math.isinf(work.by_s):
+                return f"it has failed, and {timing}" if heard.status == "failed" else timing
+            work.timing = Timing("deadline", float(work.hours_by(work.by_s)[0]))
+        if work.retires_s <= min(work.best_s + days * SECONDS_PER_DAY, work.by_s):
+            return f"it retires on {settings.retires_on}, before an overhaul would pay"
+        return work
+
+    def _timing(self, heard: Heard, outlook: Outlook, settings: UnitSettings) -> Timing | str:
+        if any(each.action == "overhaul" for each in heard.details.declined):
+            return "a planner has declined its overhaul"
+        if settings.currency not in (None, self.found.currency):
+            return f"its costs are in {settings.currency}, and others' in {self.found.currency}"
+        span_hours = outlook.running_share * (self._timeline.end_s - self._now_s) / SECONDS_PER_HOUR
+        advised, tolerance = self._present.overhauls.get(heard.unit), self._programme.tolerance
+        return timing_of(heard, outlook, advised, settings, self._now_s, span_hours, tolerance)
+
+    def _note_failure(self, heard: Heard, settings: UnitSettings, days: float) -> float | None:
+        """When it should be back. Repairs vary so much that a long one is no nearer its end."""
+        if heard.status != "failed":
+            return None
+        station = self._fleet.file.stations.get(settings.station or "")
+        stated = (settings.downtime and settings.downtime.failure, station and station.repair_hours)
+        hours = next((each for each in stated if isinstance(each, float) and each), 24 * days)
+        back_s = self._now_s + hours * SECONDS_PER_HOUR
+        self.found.absences.append(Absence(heard.unit, settings.station, back_s))
+        return back_s
+
+    def _while_out(self, work: Work, heard: Heard, *, is_timed: bool) -> Work | str:
+        since_s = work.outlook.out_since_s or heard.time.timestamp()
+        lasts_s, station = work.days * SECONDS_PER_DAY, work.settings.station
+        is_asked_for = work.unit in self._present.overhauls
+        if not is_asked_for and self._now_s - since_s > _LAID_UP_AFTER * lasts_s:
+            self.found.laid_up[station or ""] += 1
+            return (
+                f"it has been out of service since {format_day(since_s)}, and is taken to stay so"
+            )
+        end_s = since_s + lasts_s
+        if end_s <= self._now_s:
+            end_s = self._now_s + _OVERRUN_SHARE * lasts_s
+        is_renewed = (work.outlook.renewed_s or -math.inf) >= since_s
+        if is_renewed or not (is_timed or is_asked_for):
+            end_s = self._now_s + SECONDS_PER_DAY if is_renewed else end_s
+            self.found.absences.append(Absence(work.unit, station, end_s))
+            return f"it is out of service, and is taken to be back by {format_day(end_s)}"
+        work.status, work.start_s, work.end_s = "begun", since_s, end_s
+        return work
+
+    def _bound(self, work: Work) -> None:
+        settings, start_of = work.settings, self._timeline.start_of
+        advised = self._present.overhauls.get(work.unit)
+        lead_s = (settings.strategy.lead_hours if settings.strategy else 0.0) * SECONDS_PER_HOUR
+        # Work is prepared from when it is advised, and is ready by a date that was approved.
+        ready_s = (advised.opened.timestamp() if advised else self._now_s) + lead_s
+        ready_s = min(ready_s, self._present.approved_s(work.unit) or math.inf)
+        not_before_s = start_of(day) if (day := settings.overhaul_not_before) else -math.inf
+        work.earliest_s = max(ready_s, not_before_s)
+        if settings.retires_on is not None:
+            work.retires_s = start_of(settings.retires_on)
+        if settings.overhaul_by is not None:
+            by_s = start_of(settings.overhaul_by) + SECONDS_PER_DAY - SECONDS_PER_HOUR - 1
+            counts_from_s = not_before_s if settings.overhaul_not_before else by_s - YEAR_S
+            if (work.outlook.renewed_s or -math.inf) < counts_from_s:
+                work.by_s = by_s
+
+    def _add_notes(self) -> None:
+        fleet, works, units = self._fleet, self.found.works, self._present.units
+        remarks = {
+            f"No `overhaul_days` is given, so {USUAL_OVERHAUL_DAYS:.0f} days are taken": [
+                w.unit for w in works if overhaul_days(fleet, w.settings) is None
+            ],
+            "The station is not under `stations`, so its standby limits nothing": [
+                w.unit for w in works if w.settings.station not in (None, *fleet.file.stations)
+            ],
+            "Not heard for over 30 days, and taken to have gone on as before": [
+                w.unit
+                for w in works
+                if self._now_s - units[w.unit].time.timestamp() > _STALE_S and w.status != "begun"
+            ],
+            "Failed, and counted against their stations' standby until they should be mended": [
+                name
+                for name, heard in units.items()
+                if heard.status == "failed" and any(a.unit == name for a in self.found.absences)
+            ],
+        }
+        self.found.notes += [
+            f"{remark}: {listed(names, MOST_NAMED)}." for remark, names in remarks.items() if names
+        ]
