@@ -58,7 +58,8 @@ def measure(folder: Path) -> str:
     dated = sum(job["slot"] is not None for job in found["jobs"])
     more = " ".join(each["reason"] for each in found["what_if"])
     return (
-        f"{wall_s:4.1f} s ({cpu_s:4.1f} s of CPU), gap {found['gap']:.2%} by the {found['method']}, "
+        f"{wall_s:4.1f} s ({cpu_s:4.1f} s of CPU), "
+        f"gap {found['gap']:.2%} by the {found['method']}, "
         f"{dated} dated, cost {found['cost']:,.0f}. {more}"
     )
 

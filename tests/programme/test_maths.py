@@ -56,7 +56,7 @@ def room_of(crews, budget):
 def test_the_cost_of_each_date_is_the_published_one(name):
     age, _, expected = FIVE[name]
     cost = at_age(age)
-    assert (BEST_AGE, RATE) == (pytest.approx(16152.1, abs=0.1), pytest.approx(16.6475, abs=1e-4))
+    assert (round(BEST_AGE, 1), round(RATE, 4)) == (16152.1, 16.6475)
     found = [*cost.at(730.0 * np.arange(0, 10, 2)), cost.from_on(8760)]
     assert found == pytest.approx(expected, abs=0.6)
     assert cost.best_hours == pytest.approx(max(0, BEST_AGE - age), abs=0.5)

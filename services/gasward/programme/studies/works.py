@@ -142,7 +142,9 @@ class Survey:
         )
         if heard.status == "out-of-service":
             return self._while_out(work, heard, is_timed=is_timed)
-        if (fixed_s := self._present.fixed_s(name)) is not None:
+        # An approved date that cannot be weighed just now stands, as its work order does.
+        held_s = None if is_timed else self._present.approved_s(name)
+        if (fixed_s := self._present.fixed_s(name) or held_s) is not None:
             work.status, work.start_s = "fixed", fixed_s
             work.end_s = max(fixed_s, self._now_s) + days * SECONDS_PER_DAY
             return work
