@@ -14,7 +14,6 @@ from gasward.unit.lull import Lull
 from gasward.unit.profile import Rulebook
 from tests.support.timeline import START_S
 
-SEEDS = [*range(8), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(8, 200))]
 WORK = (
     {"kind": "failure"},
     {"kind": "maintenance", "work": "repair"},
@@ -86,13 +85,49 @@ def history(seed):
         yield reading
 
 
-def told(seed, *, allows_lulls):
+def line_fleet(seed, high=9.0):
+    pipe = {"length_km": 120, "diameter_m": 1.388}
+    if seed % 2:
+        lines = {"A": {"diameter_m": 1.0}, "B": {"diameter_m": 1.0, "open": "valve"}}
+        pipe = {"length_km": 120, "lines": lines}
+    signals = {"p_in": {"high": high, "unit": "MPa g"}, "flow": {"unit": "thousand m3/h"}}
+    section = {"kind": "section", "pipe": pipe, "signals": signals}
+    return Fleet({"types": {"line": section}, "units": {"U1": {"type": "line"}}})
+
+
+def line_history(seed):
+    """Simulated, likewise: the flow stops or turns, a valve moves, a gauge fails, a pig runs."""
+    chance, time_s, standing, until_s = random.Random(seed), START_S, {}, 0.0
+    odd = [("flow", 0.0), ("flow", -3000.0), ("valve", 0.0), ("t_in", 900.0), ("p_out", -1.0)]
+    odd += [("relative_density", 5.0)]
+    for number in range(2200):
+        time_s += chance.choice([20, 400, 12_000]) if chance.random() < 0.004 else 60
+        means = {"p_in": 7.3, "p_out": 5.4, "t_in": 40, "flow": 3400, "relative_density": 0.6}
+        signals = {name: chance.gauss(mean, mean / 2000) for name, mean in means.items()}
+        signals |= {"valve": 1.0} | ({"efficiency": 0.9} if 1900 < number < 1930 else {})
+        signals |= {"flow_out": 950.0} if number > 2100 else {}
+        if time_s > until_s:
+            standing = dict([chance.choice(odd)]) if chance.random() < 0.01 else {}
+            until_s = time_s + chance.uniform(0, 3000) * len(standing)
+        if number in (700, 760):
+            kind = "pig-launch" if number == 700 else "pig-receipt"
+            yield EventEntry.of(parse_event({"kind": kind, "unit": "U1", "time": time_s - 1}))
+        yield Reading("U1", time_s, None, signals | standing)
+
+
+def seeded(plant, quick):
+    marks = [()] * quick + [pytest.mark.long] * (200 - quick)
+    return [pytest.param(plant, seed, marks=mark) for seed, mark in enumerate(marks)]
+
+
+def told(plant, seed, *, allows_lulls):
     """Every output, and the state as it is saved now and then."""
-    rulebooks = [Rulebook(fleet(seed, high)) for high in (9.0, 6.5)]
+    settings, entries = (fleet, history) if plant == "unit" else (line_fleet, line_history)
+    rulebooks = [Rulebook(settings(seed, high)) for high in (9.0, 6.5)]
     for rulebook in rulebooks:
         rulebook.profile("U1").allows_lulls &= allows_lulls
     engine, chance, said = Engine(rulebooks[0]), random.Random(seed), []
-    for number, entry in enumerate(history(seed)):
+    for number, entry in enumerate(entries(seed)):
         said += [(number, output) for output in engine.fold([entry], entry.time_s // 200 * 200)]
         if chance.random() < 0.01:
             said.append((number, engine.save("U1")))
@@ -101,8 +136,8 @@ def told(seed, *, allows_lulls):
     return [*said, (None, engine.save("U1"))]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_lull_changes_no_output_and_no_stored_state(seed, monkeypatch):
+@pytest.mark.parametrize(("plant", "seed"), [*seeded("unit", 8), *seeded("line", 3)])
+def test_a_lull_changes_no_output_and_no_stored_state(plant, seed, monkeypatch):
     answers, takes = Counter(), Lull.takes
 
     def counting(*arguments):
@@ -110,8 +145,8 @@ def test_a_lull_changes_no_output_and_no_stored_state(seed, monkeypatch):
         return answer
 
     monkeypatch.setattr(Lull, "takes", counting)
-    expected = told(seed, allows_lulls=False)
+    expected = told(plant, seed, allows_lulls=False)
     assert not answers
     assert any(isinstance(output, Alert) for _, output in expected)
-    assert told(seed, allows_lulls=True) == expected
+    assert told(plant, seed, allows_lulls=True) == expected
     assert answers[True] > 100

@@ -116,7 +116,8 @@ def lull_after(live: "LiveUnit", reading: Reading) -> Lull | None:
     ranges = [each for each in profile.valid_ranges if each[0] in reading.signals]
     if (switch := profile.switch) is not None:
         ranges.append((switch[0], math.nextafter(switch[1], math.inf), math.inf))
-    for rule in profile.calm_readers:
+    # The last are the likeliest to object, as the watch for leaks does to every reading.
+    for rule in reversed(profile.calm_readers):
         if (calm := rule.calm(unit, live.memories[rule.name])) is None:
             return None
         until_s = min(until_s, calm.until_s)

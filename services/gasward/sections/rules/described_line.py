@@ -1,6 +1,9 @@
 """A line as the fleet file describes it, and what its signals mean."""
 
 from collections.abc import Mapping
+from math import inf
+
+import numpy as np
 
 from gasward.contracts.measures import meanings, table
 from gasward.fleet import UnitSettings
@@ -12,6 +15,8 @@ from gasward.sections.rules import conversions
 from gasward.sections.rules.conversions import SIGNALS
 from gasward.sections.settings.pipe import ParallelLine, Pipe
 from gasward.sections.settings.section import GAS_SIGNALS
+from gasward.unit.calm import Range
+from gasward.unit.record.cells import Floats
 
 TEMPERATURES = ("t_in", "t_out", "t_ground")
 # A value outside these is a fault of its instrument, and the one before it stands.
@@ -71,6 +76,19 @@ class DescribedLine:
                 if low < (value := sent * factor + offset) < high:
                     values[name] = value
         return values
+
+    def table_in_si(self, signals: list[str], sent: Floats) -> tuple[list[str], Floats]:
+        """The line's own among these columns, whose values must all be plausible."""
+        names = [name for name in signals if name in self.conversions]
+        factors, offsets = np.array([self.conversions[name] for name in names]).T
+        return names, sent.take([*map(signals.index, names)], axis=1) * factors + offsets
+
+    def sent_range(self, name: str, lowest: float = -inf, highest: float = inf) -> Range:
+        """As it is sent, the signal's plausible values within these in SI, less a hair."""
+        factor, offset, low, high = self._scales[name]
+        low, high = max(low, lowest), min(high, highest)
+        low, high = low + 1e-6 * (1 + abs(low)), high - 1e-6 * (1 + abs(high))
+        return name, (low - offset) / factor, (high - offset) / factor
 
     def gas_now(self, values: Mapping[str, float]) -> Gas:
         density, hydrogen = values.get("relative_density"), values.get("hydrogen")

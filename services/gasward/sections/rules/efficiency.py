@@ -12,7 +12,7 @@ from gasward.contracts.remaining import NoLifeLeft
 from gasward.sections.maths.fouling import Triggers
 from gasward.sections.maths.season import MONTH_SECONDS, Season
 from gasward.sections.maths.time_to_cleaning import TimeToCleaning
-from gasward.sections.rules import advice, checks, figures
+from gasward.sections.rules import advice, calm_flow, checks, figures
 from gasward.sections.rules.basis import basis_of
 from gasward.sections.rules.descriptions import describe_section
 from gasward.sections.rules.history import History, Terms
@@ -21,6 +21,7 @@ from gasward.sections.rules.pricing import margin_now
 from gasward.sections.rules.readings import Reader
 from gasward.sections.rules.sampling import Latest
 from gasward.sections.settings.section import Cleaning, SeasonalSwing
+from gasward.unit.calm import Calm, CalmReader
 from gasward.unit.facts import NEVER, PlacedEvent, Rebased, Rejoined, Setup, Summary, Unit
 from gasward.unit.findings import (
     Assessment,
@@ -33,7 +34,8 @@ from gasward.unit.findings import (
     Remark,
     Standing,
 )
-from gasward.unit.rule import JUDGE_NOW, NO_NEWS, ROUTINE_FACTS, Fact, Rule
+from gasward.unit.record.cells import Floats
+from gasward.unit.rule import JUDGE_NOW, NO_NEWS, ROUTINE_FACTS, Fact
 
 STALE_S = 7 * SECONDS_PER_DAY
 # A pig's receipt and the work order closed for it are one cleaning.
@@ -52,7 +54,7 @@ def season_of(swing: SeasonalSwing | None) -> Season:
     return Season(swing.amplitude, swing.peak_month) if swing else Season()
 
 
-class EfficiencyRule(Rule[History]):
+class EfficiencyRule(CalmReader[History]):
     name = "efficiency"
     memory_type: ClassVar[type[History]] = History
     passes_over = ROUTINE_FACTS
@@ -87,6 +89,16 @@ class EfficiencyRule(Rule[History]):
             return NO_NEWS
         self._accept(memory, accepted)
         return JUDGE_NOW
+
+    def calm(self, unit: Unit, memory: History) -> Calm | None:
+        line = self._reader.line
+        return None if line is None else calm_flow.calm(line, unit, memory)
+
+    def read_calm(
+        self, memory: History, times_s: list[float], signals: list[str], values: Floats
+    ) -> None:
+        assert self._reader.line is not None
+        calm_flow.read_calm(self._reader.line, memory, times_s, signals, values)
 
     def take(self, unit: Unit, memory: History, fact: Fact) -> Iterable[Effect]:
         match fact:

@@ -18,9 +18,11 @@ from gasward.sections.rules.described_line import DescribedLine
 from gasward.sections.rules.leak_readings import Moments, Readings
 from gasward.sections.rules.pigging import Pigging
 from gasward.sections.settings.pipe import Pipe
+from gasward.unit.calm import Calm, CalmReader
 from gasward.unit.facts import NEVER, PlacedEvent, Rebased, Setup, Unit, Withdrawn
 from gasward.unit.findings import Alarm, Assessment
-from gasward.unit.rule import JUDGE_NOW, NO_NEWS, ROUTINE_FACTS, Fact, Rule
+from gasward.unit.record.cells import Floats
+from gasward.unit.rule import JUDGE_NOW, NO_NEWS, ROUTINE_FACTS, Fact
 
 # The figures sharpen for hours. An alert is revised at these ages, and when its rate doubles.
 REVISION_HOURS = (1.0, 3.0, 12.0)
@@ -58,7 +60,7 @@ class Watch(msgspec.Struct):
     shut: list[str] = []
 
 
-class LeakRule(Rule[Watch]):
+class LeakRule(CalmReader[Watch]):
     name = "leak"
     kept_fields = ("latest", "detector", "told", "mended_s", "shut")
     memory_type = Watch
@@ -107,6 +109,16 @@ class LeakRule(Rule[Watch]):
             ):
                 news = JUDGE_NOW
         return news
+
+    def calm(self, unit: Unit, memory: Watch) -> Calm | None:
+        is_idle = memory.detector is None and "flow_out" not in unit.held.step_signals
+        return Calm(math.inf) if is_idle else None
+
+    def read_calm(
+        self, memory: Watch, times_s: list[float], signals: list[str], values: Floats
+    ) -> None:
+        last = dict(zip(signals, values[-1].tolist(), strict=True))
+        self._moments.keep_last(memory.latest, times_s[-1], last)
 
     def take(self, unit: Unit, memory: Watch, fact: Fact) -> None:
         match fact:

@@ -18,9 +18,11 @@ from gasward.sections.rules.described_line import DescribedLine
 from gasward.sections.rules.pig_gas import COUNTED, GasCount, line_now
 from gasward.sections.rules.pigging import Pigging
 from gasward.sections.settings.pipe import Pipe
+from gasward.unit.calm import Calm, CalmReader
 from gasward.unit.facts import NEVER, PlacedEvent, Setup, Summary, Unit
 from gasward.unit.findings import Alarm, Assessment, Effect, Unused
-from gasward.unit.rule import JUDGE_NOW, NO_NEWS, ROUTINE_FACTS, Fact, Rule
+from gasward.unit.record.cells import Floats
+from gasward.unit.rule import JUDGE_NOW, NO_NEWS, ROUTINE_FACTS, Fact
 
 REPORT_S = 300.0
 SPEED_HOLD_S = 600.0
@@ -40,7 +42,7 @@ class Tracking(msgspec.Struct):
     heard_s: dict[str, float] = {}
 
 
-class PigRule(Rule[Tracking]):
+class PigRule(CalmReader[Tracking]):
     name = "pig"
     memory_type = Tracking
     passes_over = ROUTINE_FACTS
@@ -85,14 +87,9 @@ class PigRule(Rule[Tracking]):
         signals: dict[str, float],
         bad: tuple[str, ...],
     ) -> int:
-        # Between runs, only keep what a launch would need.
-        kept, known = memory.signals, self._line.conversions
-        for name, value in signals.items():
-            if name in known:
-                kept[name] = value
-        meter = (
-            self._line.inlet_meters[0] if "flow" not in kept and self._line.inlet_meters else "flow"
-        )
+        self._keep(memory, signals)
+        meters = self._line.inlet_meters
+        meter = meters[0] if meters and "flow" not in memory.signals else "flow"
         if meter in signals or unit.held.is_on_change(meter, time_s):
             memory.flow_s = time_s
         run = memory.run
@@ -106,6 +103,23 @@ class PigRule(Rule[Tracking]):
             return NO_NEWS
         memory.report_by_s = time_s + REPORT_S
         return JUDGE_NOW
+
+    def calm(self, unit: Unit, memory: Tracking) -> Calm | None:
+        is_idle = memory.run is None and "flow" in unit.held.step_signals
+        return Calm(math.inf) if is_idle else None
+
+    def read_calm(
+        self, memory: Tracking, times_s: list[float], signals: list[str], values: Floats
+    ) -> None:
+        self._keep(memory, dict(zip(signals, values[-1].tolist(), strict=True)))
+        memory.flow_s = times_s[-1]
+
+    def _keep(self, memory: Tracking, signals: dict[str, float]) -> None:
+        """Between runs, only what a launch would need."""
+        kept, known = memory.signals, self._line.conversions
+        for name, value in signals.items():
+            if name in known:
+                kept[name] = value
 
     def assess(self, unit: Unit, memory: Tracking, assessment: Assessment) -> None:
         if memory.run is not None:

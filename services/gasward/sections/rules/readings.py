@@ -24,7 +24,7 @@ class Reader:
         pipe, units = settings.pipe, {name: each.unit for name, each in settings.signals.items()}
         factors = {name: conversion(name, units.get(name), pipe)[0] for name in SIGNALS}
         self._per_unit_reported = factors["efficiency"]
-        self._line = line = DescribedLine(settings, pipe) if pipe else None
+        self.line = line = DescribedLine(settings, pipe) if pipe else None
         self._sampler = sampler = Sampler(line) if line else None
         self.gaps = InputGaps(settings, line)
         self._screen = Screen(line, strict=settings.cleaning.screening == "strict")
@@ -39,9 +39,9 @@ class Reader:
     def in_use(self, history: History) -> tuple[str, ...]:
         """The signals that the figure may rest on."""
         newest, values = history.newest, history.latest.values
-        if self._line is None or newest is None or newest.speed_m_s is None:
+        if self.line is None or newest is None or newest.speed_m_s is None:
             return self._signals
-        return (*NEEDED, "efficiency", *self._line.flow_signals, *values)
+        return (*NEEDED, "efficiency", *self.line.flow_signals, *values)
 
     def read(
         self,
@@ -94,7 +94,7 @@ class Reader:
         self, unit: Unit, history: History, summary: Summary, time_s: float
     ) -> Measured | str | None:
         """Over days the line gives back what it stored, so that needs no allowance."""
-        means, line, latest = summary.means, self._line, history.latest
+        means, line, latest = summary.means, self.line, history.latest
         if "efficiency" in means:
             reported = means["efficiency"] * self._per_unit_reported
             measured = Measured(summary.first_s, time_s, reported, None)
@@ -138,14 +138,14 @@ class Reader:
         self, unit: Unit, history: History, time_s: float, names: tuple[str, ...]
     ) -> None:
         if self._is_hydraulic(history, names):
-            self._miss(unit, history, time_s, "missing signals" if self._line else "no pipe")
+            self._miss(unit, history, time_s, "missing signals" if self.line else "no pipe")
 
     def _is_hydraulic(self, history: History, names: tuple[str, ...]) -> bool:
         """Whether a figure is expected of these signals."""
         newest = history.newest
         if newest is not None and newest.speed_m_s is None:
             return False
-        if self._line is None:
+        if self.line is None:
             return "p_in" in names
         return any(name in NEEDED for name in names)
 

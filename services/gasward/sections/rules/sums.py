@@ -1,11 +1,14 @@
 """Sums over the samples of a span of time."""
 
 import math
+from collections.abc import Iterable
 
 import msgspec
+import numpy as np
 
-from gasward.sections.rules.sampling import Sample
+from gasward.sections.rules.sampling import NEEDED, Sample
 from gasward.unit.facts import NEVER
+from gasward.unit.record.cells import Floats
 
 # Pressures further apart than this say nothing of how fast the line was filling.
 _LONGEST_STEP_S = 2.5 * 3600.0
@@ -59,7 +62,7 @@ class Sums(msgspec.Struct):
     most_flow: float = -math.inf
 
     def add(self, sample: Sample, trail: Trail) -> None:
-        time_s, values, signals = sample.time_s, sample.values, self.signals
+        values, signals = sample.values, self.signals
         self.count += 1
         for name, value in values.items():
             if (sums := signals.get(name)) is None:
@@ -68,21 +71,39 @@ class Sums(msgspec.Struct):
                 sums[0] += 1.0
                 sums[1] += value
                 sums[2] += value * value
-        inlet_pa, outlet_pa, step_s = values["p_in"], values["p_out"], time_s - trail.time_s
-        weight = step_s / _FLOW_SMOOTHING_S if step_s < _FLOW_SMOOTHING_S else 1.0
-        flow = trail.flow + (values["flow"] - trail.flow) * weight
-        if step_s <= _LONGEST_STEP_S:
+        if sample.time_s - trail.time_s <= _LONGEST_STEP_S:
             self.lags_s += sample.lag_s
-            self.flow_risen += flow - trail.flow
-            self.risen_s += step_s
-            self.inlet_risen_pa += inlet_pa - trail.inlet_pa
-            self.outlet_risen_pa += outlet_pa - trail.outlet_pa
-        trail.time_s, trail.flow = time_s, flow
-        trail.inlet_pa, trail.outlet_pa = inlet_pa, outlet_pa
-        if flow < self.least_flow:
-            self.least_flow = flow
-        if flow > self.most_flow:
-            self.most_flow = flow
+        self._follow(trail, [(sample.time_s, values["p_in"], values["p_out"], values["flow"])])
+
+    def add_many(
+        self, times_s: list[float], names: list[str], values: Floats, trail: Trail
+    ) -> None:
+        """To the last bit as `add` would, for samples of these signals that follow one such."""
+        self.count += len(times_s)
+        terms = np.empty((1 + len(times_s), len(names), 3))
+        terms[0] = [self.signals[name] for name in names]
+        terms[1:, :, 0], terms[1:, :, 1], terms[1:, :, 2] = 1.0, values, values * values
+        # Unlike a sum, this adds them in their order.
+        self.signals.update(zip(names, np.add.accumulate(terms)[-1].tolist(), strict=True))
+        columns = (values[:, names.index(name)].tolist() for name in NEEDED)
+        self._follow(trail, zip(times_s, *columns, strict=True))
+
+    def _follow(self, trail: Trail, moments: Iterable[tuple[float, ...]]) -> None:
+        for time_s, inlet_pa, outlet_pa, read_flow in moments:
+            step_s = time_s - trail.time_s
+            weight = step_s / _FLOW_SMOOTHING_S if step_s < _FLOW_SMOOTHING_S else 1.0
+            flow = trail.flow + (read_flow - trail.flow) * weight
+            if step_s <= _LONGEST_STEP_S:
+                self.flow_risen += flow - trail.flow
+                self.risen_s += step_s
+                self.inlet_risen_pa += inlet_pa - trail.inlet_pa
+                self.outlet_risen_pa += outlet_pa - trail.outlet_pa
+            trail.time_s, trail.flow = time_s, flow
+            trail.inlet_pa, trail.outlet_pa = inlet_pa, outlet_pa
+            if flow < self.least_flow:
+                self.least_flow = flow
+            if flow > self.most_flow:
+                self.most_flow = flow
 
     def absorb(self, later: "Sums") -> None:
         self.count += later.count
