@@ -14,6 +14,7 @@ CONCERNS = (
     "alarms",
     "early_warning",
     "compressors",
+    "storage",
     "life",
     "sections",
     "strategies",

@@ -38,8 +38,9 @@ def assert_the_year_is_whole(story):
         "stock",
         "wash",
         "deviation",
+        "well-treatment",
     }
-    alerted = {"limit", "failure", "efficiency", "leak", "station", "deviation"}
+    alerted = {"limit", "failure", "efficiency", "leak", "station", "deviation", "store-season"}
     assert rules_of(story.said.advisories, "done") >= advised
     assert rules_of(story.said.alerts, "resolved") == alerted
     assert not story.said.rejected
@@ -106,6 +107,17 @@ def test_the_booster_shows_a_deviation_weeks_before_its_limit_and_one_waits_in_t
 def test_a_gauge_that_jumps_is_calibrated_and_no_pig_is_sent(story):
     said = [(a.rule, a.status) for a in story.said.advisories if a.unit == "SIM-L3"]
     assert said == [("efficiency-step", "open"), ("efficiency-step", "done")]
+
+
+def test_the_store_has_a_well_to_treat_a_loss_and_a_winter_that_falls_short(story):
+    latest = {advisory.id: advisory for advisory in story.said.advisories}.values()
+    waiting = {(a.unit, a.rule) for a in latest if a.status == "open"}
+    assert waiting >= {
+        ("SIM-W2", "well-treatment"),
+        ("SIM-STORE", "store-inventory"),
+        ("SIM-STORE", "store-season"),
+    }
+    assert {a.unit for a in latest if a.rule == "well-treatment"} == {"SIM-W1", "SIM-W2"}
 
 
 def test_the_leak_is_placed_where_it_was_simulated(story):

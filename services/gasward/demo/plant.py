@@ -13,6 +13,7 @@ from gasward.demo.field import FieldLine, FieldUnit
 from gasward.demo.fouling_unit import FoulingUnit
 from gasward.demo.lines import FoulingLine, LeakingLine, MisreadLine
 from gasward.demo.machine import Machine
+from gasward.demo.store import storage
 from gasward.demo.tables import line_efficiency
 from gasward.demo.timescale import Timescale
 from gasward.demo.turbine import Turbine
@@ -74,4 +75,5 @@ def _cast(scale: Timescale, start_s: float) -> list[Actor]:
         FoulingLine("SIM-L1", scale, start_s),
         LeakingLine("SIM-L2", scale, start_s),
         MisreadLine("SIM-L3", scale, start_s),
+        *storage(scale, start_s),
     ]

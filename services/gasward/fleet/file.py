@@ -15,6 +15,7 @@ from gasward.programme.settings import ProgrammeSections
 from gasward.sections.settings.lines import LineSections
 from gasward.spares.settings import DepotSections
 from gasward.stations.settings import StationSections
+from gasward.storage.settings.store import StoreSections
 from gasward.strategies.settings.fleet_intervals import FleetIntervalSections
 
 # Each unit takes some kilobytes, and a pattern admits any name: also a serial number or a time.
@@ -26,9 +27,11 @@ class TooManyUnitsError(Exception):
 
 
 class UnitType(UnitSettings):
-    """Stations and depots have sections of their own, and no type."""
+    """Stations, depots and stores have sections of their own, and no type."""
 
-    kind: Literal["machine", "section"] = Field(description="A machine, or a pipeline section.")
+    kind: Literal["machine", "section", "well"] = Field(
+        description="A machine, a pipeline section, or a well of an underground store."
+    )
 
 
 class UnitEntry(Settings):
@@ -41,6 +44,7 @@ class UnitEntry(Settings):
 
 
 class FleetFile(
+    StoreSections,
     LineSections,
     DepotSections,
     StationSections,
@@ -95,6 +99,8 @@ class Fleet:
             self.members[name] = Member(name, entry.type, settings)
         self._add_sites("station", self.file.stations)
         self._add_sites("depot", self.file.depots)
+        for name, store in self.file.stores.items():
+            self._add_sites("store", [name], **store.model_dump(include={"signals"}))
         # By its former name, the name of each unit that has one.
         self.renamed = self._renamings()
         self.former_names = {name: former for former, name in self.renamed.items()}
@@ -162,7 +168,9 @@ class Fleet:
                 raise SettingError(path, f"{renamed[former]} was {former} too. Keep one.")
         return renamed
 
-    def _add_sites(self, kind: Literal["station", "depot"], names: Iterable[str]) -> None:
+    def _add_sites(
+        self, kind: Literal["station", "depot", "store"], names: Iterable[str], **own: Any
+    ) -> None:
         for name in names:
             if name in self.members:
                 raise SettingError(
@@ -170,7 +178,7 @@ class Fleet:
                     f"a {self.members[name].settings.kind} has this name too, and events could "
                     "not tell them apart. Rename one.",
                 )
-            self.members[name] = Member(name, None, self._priced(UnitSettings(kind=kind)))
+            self.members[name] = Member(name, None, self._priced(UnitSettings(kind=kind, **own)))
 
 
 class TypeSettings:

@@ -12,6 +12,7 @@ from gasward.life.settings.learned_share import LearnedShare
 from gasward.life.settings.learned_wear import DutyCorrection, WearModel
 from gasward.life.settings.wear import Life
 from gasward.sections.settings.learned import SectionModel
+from gasward.storage.settings.learned import LearnedWells
 from gasward.strategies.settings.learned import ForesightModel
 
 MODEL_FORMAT = 1
@@ -92,6 +93,7 @@ class ModelFile(BaseModel):
     health: HealthModel | None = None
     foresight: ForesightModel | None = Field(None, description="What E would have led to.")
     section: SectionModel | None = None
+    wells: LearnedWells | None = Field(None, description="Each well's baseline, by direction.")
 
     @property
     def signal_names(self) -> frozenset[str]:

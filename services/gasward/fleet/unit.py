@@ -13,6 +13,7 @@ from gasward.life.settings.wear import WearSettings
 from gasward.programme.settings import OverhaulSettings
 from gasward.sections.settings.section import SectionSettings
 from gasward.stations.settings import MemberSettings
+from gasward.storage.settings.well import WellSettings
 from gasward.strategies.settings.strategy import StrategySettings
 
 # By name. Each rule's own model validates its settings, and null takes the rule away.
@@ -23,6 +24,7 @@ Currency = Annotated[str, Field(min_length=1, max_length=12)]
 
 # The order of the keys is part of each `settings_version`.
 class UnitSettings(
+    WellSettings,
     WallSettings,
     EarlyWarningSettings,
     CompressorSettings,
@@ -33,7 +35,7 @@ class UnitSettings(
     MemberSettings,
     OverhaulSettings,
 ):
-    kind: Literal["machine", "section", "station", "depot"]
+    kind: Literal["machine", "section", "well", "station", "depot", "store"]
     renewed_at_hours: NonNegative = Field(0.0, description="The hour meter at the last renewal.")
     description: str | None = Field(None, description="Shown beside the unit's name.")
     rules: OwnRules = Field(
@@ -53,5 +55,7 @@ class UnitSettings(
         """Those that may well keep one value, and so are never taken for frozen."""
         switch = (self.running_when.signal,) if self.running_when else ()
         line = self.steady_line_signals if self.kind == "section" else ()
+        if self.kind == "well":
+            line = self.steady_well_signals
         # The duty is often held constant on purpose.
         return (*self.regime, *self.formulas(), *switch, *line, *self.steady_compressor_signals)

@@ -16,6 +16,7 @@ SHARED_NAMES = frozenset(
     {"revision", "time_precision", "serial", "age_hours", "from"}
     | {"length_m", "odometer_of", "repair_method"}
     | (FIELDS["defect"] - FIELDS["failure"])
+    | (FIELDS["survey"] - FIELDS["failure"])
 )
 RESERVED_NAMES = frozenset[str]().union(*FIELDS.values()) - SHARED_NAMES
 # For each kind, the fields that take one of a few words.

@@ -15,6 +15,7 @@ from gasward.intake.refusal import UnusableError
 from gasward.intake.spelling import caseless, keyword, shown, tidy
 from gasward.intake.values import flag_number, is_blank, number_in
 from gasward.own_rules.named import own_signals
+from gasward.storage.signals import SIGNALS as STORAGE_SIGNALS
 
 METER = "running_hours"
 SECTION_SIGNALS = ("p_in", "p_out", "t_in", "t_out", "t_ground", "flow", "flow_out", "efficiency")
@@ -46,6 +47,7 @@ class Names:
         self.signals.update(tag.signal for tag in aliases.tags.values() if tag.signal)
         if any(settings.kind == "section" for settings in distinct):
             self.signals.update(SECTION_SIGNALS)
+        self.signals.update(name for s in distinct for name in STORAGE_SIGNALS.get(s.kind, ()))
         if any(settings.compressor is not None for settings in distinct):
             self.signals.update(COMPRESSOR_SIGNALS)
         self._signals = _unique((keyword(name), name) for name in {*self.signals, METER})

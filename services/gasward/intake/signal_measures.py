@@ -5,6 +5,7 @@ from gasward.contracts.measures import SAME, Conversion, between, compare, meani
 from gasward.fleet import UnitSettings
 from gasward.intake.differences import for_signal
 from gasward.intake.names import METER
+from gasward.storage import signals as of_storage
 
 
 def expected_measure(settings: UnitSettings, signal: str) -> str | None:
@@ -15,6 +16,8 @@ def expected_measure(settings: UnitSettings, signal: str) -> str | None:
         return declared.unit
     if settings.compressor is not None and signal in of_compressors.KINDS:
         return of_compressors.KINDS[signal].default
+    if kind := _of_storage(settings, signal):
+        return kind.default
     if settings.kind != "section":
         return None
     # Here and below, because it loads the rules of sections, which most readers never need.
@@ -35,6 +38,8 @@ def conversion_for(settings: UnitSettings, signal: str, stated: str) -> Conversi
         return between(
             stated, meanings(stated), expected, (of_compressors.declared_measure(signal, expected),)
         )
+    if (kind := _of_storage(settings, signal)) and meanings(stated) != meanings(expected):
+        return between(stated, meanings(stated), expected, (kind.measure(expected),))
     if settings.kind != "section":
         return conversion
     from gasward.sections.rules.conversions import as_standard_flow, declared_measure, role_of
@@ -44,3 +49,7 @@ def conversion_for(settings: UnitSettings, signal: str, stated: str) -> Conversi
         return conversion
     sources = tuple(as_standard_flow(measure, pipe) for measure in meanings(stated))
     return between(stated, sources, expected, (declared_measure(signal, expected, pipe),))
+
+
+def _of_storage(settings: UnitSettings, signal: str) -> of_storage.Kind | None:
+    return of_storage.SIGNALS.get(settings.kind, {}).get(signal)

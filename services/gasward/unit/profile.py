@@ -137,7 +137,7 @@ def _only_if_sent(settings: UnitSettings, rules: list[Rule[Any]]) -> set[str]:
 def _expectations(
     settings: UnitSettings, named: set[str], rules: list[Rule[Any]]
 ) -> dict[str, Expectation]:
-    if settings.kind not in ("machine", "section"):
+    if settings.kind not in ("machine", "section", "well"):
         return {}
     optional = {name: life_s for rule in rules for name, life_s in rule.optional_signals.items()}
     expected = {name: Expectation(inf, life_s) for name, life_s in optional.items()}
@@ -195,6 +195,9 @@ def _settings_text(fleet: Fleet, member: Member) -> str:
         site = group.get(name if member.type_name is None else member.settings.station or "")
         if site is not None:
             text += site.model_dump_json(exclude_defaults=True)
+    store = fleet.file.stores.get(name if member.type_name is None else member.settings.store or "")
+    if store is not None:
+        text += store.model_dump_json(exclude_defaults=True)
     return text + own_rules_text(member.settings)
 
 

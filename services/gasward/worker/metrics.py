@@ -18,6 +18,7 @@ from gasward.unit.fold import Engine
 from gasward.worker.early_warning_gauges import EarlyWarningGauges
 from gasward.worker.performance_gauges import performance_gauges
 from gasward.worker.signal_gauges import SignalGauges
+from gasward.worker.storage_gauges import store_gauges, well_gauges
 
 DEFAULT_UNIT_GAUGES = 1000
 _BUCKETS_S = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600)
@@ -151,6 +152,7 @@ class UnitGauges(Collector):
         self._most_units = most_units
         self._figures: dict[str, _Figures] = {}
         self._sites: dict[str, Prognosis] = {}
+        self._well_healths: dict[str, float] = {}
 
     def knows(self, unit: str) -> bool:
         return unit in self._figures
@@ -169,16 +171,23 @@ class UnitGauges(Collector):
         )
         if prognosis.type is None:
             self._sites[prognosis.unit] = prognosis
+        elif (health := prognosis.details.get("well", {}).get("health")) is not None:
+            self._well_healths[prognosis.unit] = health
+        elif self._well_healths:
+            self._well_healths.pop(prognosis.unit, None)
 
     def forget(self, units: set[str]) -> None:
         for unit in units:
             self._figures.pop(unit, None)
             self._sites.pop(unit, None)
+            self._well_healths.pop(unit, None)
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         yield from self._totals()
         yield from self._per_unit()
         yield from self._per_site()
+        yield well_gauges(self._well_healths, self._most_units)
+        yield from store_gauges(self._sites)
 
     def _totals(self) -> Iterator[GaugeMetricFamily]:
         statuses: Tally[str] = Tally(dict.fromkeys(("running", "failed"), 0))

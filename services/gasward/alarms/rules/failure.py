@@ -30,7 +30,7 @@ class FailureRule(Rule[LastFailure]):
 
     @classmethod
     def for_unit(cls, setup: Setup) -> Self | None:
-        return cls() if setup.settings.kind in ("machine", "section") else None
+        return cls() if setup.settings.kind in ("machine", "section", "well") else None
 
     def take(self, unit: Unit, memory: LastFailure, fact: Fact) -> None:
         match fact:

@@ -15,7 +15,7 @@ class OutOfServiceRule(Rule[NoMemory]):
 
     @classmethod
     def for_unit(cls, setup: Setup) -> Self | None:
-        return cls() if setup.settings.kind in ("machine", "section") else None
+        return cls() if setup.settings.kind in ("machine", "section", "well") else None
 
     def judge(self, unit: Unit, memory: NoMemory, assessment: Assessment) -> Iterable[Alarm]:
         since_s = unit.runs_out_of_service_s

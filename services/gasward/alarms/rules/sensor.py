@@ -59,7 +59,7 @@ class SensorRule(CalmReader[Sensors]):
     @classmethod
     def for_unit(cls, setup: Setup) -> Self | None:
         settings = setup.settings
-        if settings.kind not in ("machine", "section"):
+        if settings.kind not in ("machine", "section", "well"):
             return None
         inputs = {name: formula.inputs for name, formula in settings.formulas().items()}
         frozen_s = dict.fromkeys(settings.steady_signals, 0.0)

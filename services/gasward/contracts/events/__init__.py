@@ -16,6 +16,7 @@ from gasward.contracts.events.actions import (
 from gasward.contracts.events.base import BaseEvent
 from gasward.contracts.events.defect import Defect
 from gasward.contracts.events.section import SECTION_EVENTS
+from gasward.contracts.events.storage import Survey
 from gasward.contracts.events.unit import (
     Calibration,
     Failure,
@@ -53,6 +54,7 @@ __all__ = [
 _MODELS: list[type[BaseEvent]] = [Telemetry, Inspection, Failure, Maintenance, Status]
 _MODELS += [Response, Acknowledgement, Shelving, Retraction, *SECTION_EVENTS, *UPKEEP_EVENTS]
 _MODELS += [Installation, Calibration, Exclusion, Triage, Assignment, Comment, Defect]
+_MODELS += [Survey]
 EVENT_KINDS: dict[str, type[BaseEvent]] = {m.model_fields["kind"].default: m for m in _MODELS}
 
 

@@ -89,6 +89,8 @@ def missing_data(board: Board) -> list[Gap]:
         elif prognosis.rul_hours is None and prognosis.status == "running":
             if settings.kind == "section":
                 lacks_data = prognosis.efficiency is None
+            elif (well := prognosis.details.well) is not None:
+                lacks_data = well.health is None
             else:
                 lacks_data = bool(settings.wear or settings.states or prognosis.model_version)
             if lacks_data:

@@ -36,6 +36,8 @@ class UnitRow(msgspec.Struct, gc=False):
     state: int | None = None
     criticality: str = "normal"
     horizon_hours: float | None = None
+    store: str | None = None
+    health: float | None = None
 
 
 class RecentRanking:
@@ -108,11 +110,12 @@ def _row(board: Board, unit: str, alerts: list[AlertRecord], work: list[Advisory
     if member:
         row.kind, row.type = member.settings.kind, member.type_name
         row.station, row.description = member.settings.station, member.settings.description
-        row.criticality = member.settings.criticality
+        row.criticality, row.store = member.settings.criticality, member.settings.store
         row.horizon_hours = member.settings.horizon_hours
     if prognosis := board.prognosis(unit):
         row.status, row.time = prognosis.status, prognosis.time
         row.rul_hours, row.efficiency = prognosis.rul_hours, prognosis.efficiency
+        row.health = prognosis.details.well.health if prognosis.details.well else None
         row.condition = condition_of(board, unit)
         row.state = prognosis.state if row.condition else None
     if alerts:

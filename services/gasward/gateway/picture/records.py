@@ -56,6 +56,12 @@ class Performance(msgspec.Struct, frozen=True, gc=False):
     waste_per_hour: float | None = None
 
 
+class WellHealth(msgspec.Struct, frozen=True, gc=False):
+    health: float | None = None
+    # It is that of an earlier reading.
+    skipped: str | None = None
+
+
 class Today(msgspec.Struct, frozen=True, gc=False):
     """Of an alert, which has no `action`, or of an advisory, which has no `signal`."""
 
@@ -70,6 +76,7 @@ class Details(msgspec.Struct, frozen=True, gc=False):
     record: RecordDetails | None = None
     signals: SignalGaps | None = None
     performance: Performance | None = None
+    well: WellHealth | None = None
     declined: tuple[dict[str, Any], ...] = ()
     today: tuple[Today, ...] = ()
 

@@ -87,6 +87,8 @@ class UnitHistory:
         if prognosis.details.performance is not None:
             found = msgspec.structs.asdict(prognosis.details.performance)
             figures |= {name: value for name, value in found.items() if value is not None}
+        if (well := prognosis.details.well) and well.health is not None and not well.skipped:
+            figures["well_health"] = well.health
         time_s = prognosis.time_s
         self._latest_prognosis = max(self._latest_prognosis, (prognosis.refolds, time_s))
         for name, figure in figures.items():

@@ -20,15 +20,18 @@ _SHEET = Sheet(
 
 
 def _condition(row: UnitRow) -> tuple[float, float] | None:
-    """The worst first: machines by their state, then sections by their efficiency."""
+    """The worst first: machines by their state, then sections and wells by their figure."""
     if row.efficiency is not None:
         return 1, row.efficiency
+    if row.health is not None:
+        return 2, row.health
     return None if row.state is None else (0, -row.state)
 
 
 _SIEVE = Sieve[UnitRow](
     facets={
         "station": lambda row: row.station,
+        "store": lambda row: row.store,
         "type": lambda row: row.type,
         "status": lambda row: row.status,
         "condition": lambda row: row.condition,

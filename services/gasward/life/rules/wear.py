@@ -57,7 +57,9 @@ class WearRule(Rule[WearMemory]):
     memory_type = WearMemory
     passes_over = (Assessment,)
 
-    def __init__(self, wear: Wear, model: ModelFile | None) -> None:
+    def __init__(self, wear: Wear, model: ModelFile | None, *, is_well: bool = False) -> None:
+        # A treatment gives a well its health back, and leaves its age.
+        self._restoring_work = ("cleaning", "wash") if is_well else ()
         self._signal, self._limit, self._nominal = wear.signal, wear.limit, wear.nominal
         self._range = None if wear.nominal is None else wear.limit - wear.nominal
         self._estimator: Estimator = OwnTrend()
@@ -85,7 +87,8 @@ class WearRule(Rule[WearMemory]):
 
     @classmethod
     def for_unit(cls, setup: Setup) -> Self | None:
-        return None if setup.settings.wear is None else cls(setup.settings.wear, setup.model)
+        wear, is_well = setup.settings.wear, setup.settings.kind == "well"
+        return None if wear is None else cls(wear, setup.model, is_well=is_well)
 
     def describe(self) -> Iterable[str | Caveat]:
         if self._outdone:
@@ -124,10 +127,9 @@ class WearRule(Rule[WearMemory]):
 
     def _makes_step(self, placed: PlacedEvent) -> bool:
         """The next readings show the new level, and the pace of wear is taken to go on."""
-        event = placed.event
-        return (
-            event.touches(self._signal) if isinstance(event, Calibration) else placed.restores > 0
-        )
+        if isinstance(placed.event, Calibration):
+            return placed.event.touches(self._signal)
+        return placed.restores > 0 or placed.is_work(*self._restoring_work)
 
     def _path_hours(self, unit: Unit, age_hours: float) -> float:
         return max(age_hours - unit.restored_hours(), 0.0) if self._starts_from_new else age_hours

@@ -7,6 +7,7 @@ from gasward.fleet import Fleet
 from gasward.fleet.model_file import FittedOn, ModelFile, SourceFile
 from gasward.report.parts import Section
 from gasward.sections.studies.fit import fit_sections
+from gasward.storage.studies.fit import fit_wells
 from gasward.studies.fit.learn import STEPS, learn
 from gasward.studies.fit.restored_share import learn_share
 from gasward.studies.fit.summary import summary
@@ -24,9 +25,12 @@ def fit_type(
     model.fitted_on = _fitted_on(history, files)
     if any(cycle.medium_repairs for cycle in history.cycles):
         model.restores, model.reasons["restores"] = learn_share(history)
-    if history.settings.kind != "section":
+    if history.settings.kind == "machine":
         return model, [summary(history, model)]
-    model.section, sections = fit_sections(fleet, name, journals)
+    if history.settings.kind == "well":
+        model.wells, sections = fit_wells(fleet, name, journals)
+    else:
+        model.section, sections = fit_sections(fleet, name, journals)
     has_failed = model.fitted_on.failed_lives > 0
     return model, [summary(history, model), *sections] if has_failed else sections
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from gasward.fleet import Fleet, UnitSettings
 from gasward.life.maths.history import LifeHistory
+from gasward.storage.signals import HEALTH
 from gasward.studies.history.journals import UnitJournal
 from gasward.studies.history.recorder import Cycle, record_cycles
 from gasward.studies.history.stretches import stretches_of
@@ -77,6 +78,8 @@ def type_history(fleet: Fleet, name: str, journals: Mapping[str, UnitJournal]) -
     seen = {signal for journal in journals.values() for signal in journal.signals}
     named = {*settings.signals, *settings.regime, settings.wear and settings.wear.signal}
     seen.update(name for name in settings.derived_signals if name in named)
+    if settings.kind == "well":
+        seen.add(HEALTH)
     # A section's pressures have a model of their own.
     wanted = seen if settings.kind == "machine" else seen & {settings.wear and settings.wear.signal}
     signals = tuple(sorted(wanted))

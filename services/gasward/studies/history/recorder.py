@@ -10,6 +10,7 @@ from typing import Self
 from gasward.compressors.rules.performance import PerformanceRule
 from gasward.contracts.events import Failure, Inspection
 from gasward.fleet import Fleet, UnitSettings
+from gasward.storage.rules.well import WellRule
 from gasward.strategies.rules.condition import ConditionRule
 from gasward.studies.history.journals import UnitJournal
 from gasward.unit.facts import NEVER, Block, MediumRepair, PlacedEvent, Setup, Unit
@@ -110,7 +111,9 @@ def record_cycles(
             if source == "signal" and assessment.state is not None and unit.is_running:
                 cycles[-1].see(unit.age_hours, assessment.state)
 
-    engine = Engine(fleet, rules=(PerformanceRule, ConditionRule, Recorder), with_hindsight=True)
+    engine = Engine(
+        fleet, rules=(PerformanceRule, WellRule, ConditionRule, Recorder), with_hindsight=True
+    )
     for name, journal in journals.items():
         member = fleet.member(name)
         assert member is not None

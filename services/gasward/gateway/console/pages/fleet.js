@@ -9,7 +9,7 @@ import { Sifting } from "../parts/sifting.js";
 import { link, linkWith } from "../route.js";
 import { MOST_COMPARED, namesIn, toggled } from "./compare.js";
 
-const KINDS = ["machine", "section", "station", "depot"];
+const KINDS = ["machine", "section", "well", "station", "depot", "store"];
 const COLUMNS = [
   ["", "pick"],
   ["Unit", "name", "unit"],
@@ -40,7 +40,7 @@ function Pick({ unit, query }) {
 }
 
 function cells(row, query) {
-  const isPlace = row.kind === "station" || row.kind === "depot";
+  const isPlace = ["station", "depot", "store"].includes(row.kind);
   const life = row.status === "failed" ? null : row.rul_hours;
   const alerts = ["critical", "warning"].filter((severity) => row[severity]);
   return [
@@ -52,7 +52,7 @@ function cells(row, query) {
     isPlace ? null : html`<${Status} status=${row.status} />`,
     alerts.length > 0 && html`${alerts.map((severity) => html`<${Flag} severity=${severity}>${row[severity]} ${severity}<//>`)} ${row.shelved > 0 && html`<small>${row.shelved} shelved</small>`}`,
     row.action && html`${sentence(row.work.join(", "))} <small><${Due} time=${row.due} /></small>`,
-    row.efficiency === null ? row.condition && sentence(row.condition) : `${percent(row.efficiency)} efficient`,
+    row.health !== null ? `${percent(row.health, 0)} of baseline` : row.efficiency === null ? row.condition && sentence(row.condition) : `${percent(row.efficiency)} efficient`,
     life && html`<${LifeLeft} life=${life} horizon=${row.horizon_hours} />${row.kind === "section" && html`<small>to cleaning</small>`}`,
     row.time && html`<span class="quiet"><${When} time=${row.time} /></span>`,
     html`<${RecordButton} unit=${row.unit} kind=${row.kind} look="plain" />`,

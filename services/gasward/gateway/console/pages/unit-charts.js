@@ -30,6 +30,7 @@ export function UnitCharts({ data: { history, settings, prognosis, alerts, terms
     <div class="bar later"><h2>History</h2><${Tabs} name="hours" tabs=${SPANS} chosen=${query.hours ?? ""} /><span class="quiet">${remark}</span></div>
     <div class="stack">
       ${isSection && estimates.efficiency && html`<${Efficiency} points=${estimates.efficiency} prognosis=${prognosis} ...${shown(estimates)} />`}
+      ${estimates.well_health && html`<${WellHealth} points=${estimates.well_health} well=${prognosis?.details.well} ...${shown(estimates)} />`}
       ${!isSection && estimates.p95?.high.some(Boolean) && html`<${Life} horizon=${settings?.horizon_hours} estimates=${estimates} prognosis=${prognosis} ...${shown(estimates)} />`}
       <div class="cards">
         ${Object.entries(corrected).map(([name, points]) => html`<${Corrected} key="corrected ${name}" name=${name} duty=${history.duty} points=${points} settings=${settings} ...${shown(signals)} />`)}
@@ -76,6 +77,12 @@ function Efficiency({ points, prognosis, range, marks, source }) {
   const all = cleaned ? [...marks, { time: seconds(cleaned), label: "cleaning" }] : marks;
   return html`<${Chart} title="Efficiency in %, with its forecast dashed" latest=${percent(prognosis?.efficiency)} unit="%" height=${240}
     source=${source} range=${[range[0], until]} limits=${limits} marks=${all} ...${lines} />`;
+}
+
+function WellHealth({ points, well, ...common }) {
+  const lines = withGaps({ time: points.time, values: points.mean.map((share) => 100 * share) });
+  const limits = well ? [{ value: 100 * well.advise_below, label: `treat below ${percent(well.advise_below, 0)}${well.store ? " of the store's median" : ""}` }] : [];
+  return html`<${Chart} title="Health: its rate in % of its baseline" latest=${percent(well?.health, 0)} unit="%" height=${240} limits=${limits} ...${lines} ...${common} />`;
 }
 
 function Derived({ name, title, currency, points, settings, ...common }) {

@@ -11,6 +11,7 @@ import { Performance } from "../parts/performance.js";
 import { RecordButton, loadUnit } from "../parts/record.js";
 import { signalFacts } from "../parts/signals.js";
 import { Reserve, StationFigures, Stock } from "../parts/station.js";
+import { Store, StoreFacts, wellFacts } from "../parts/storage.js";
 import { link, unitLink } from "../route.js";
 import { forecastMethod, signalName } from "../words/forms.js";
 import { UnitCharts } from "./unit-charts.js";
@@ -33,20 +34,23 @@ function Summary({ prognosis, settings }) {
     return html`<section class="panel padded"><h3><${Reserve} station=${details.station} /></h3><${StationFigures} station=${details.station} /></section>`;
   }
   if (details.stock) return html`<${Stock} stock=${details.stock} />`;
+  if (details.store) return html`<section class="panel padded"><${StoreFacts} prognosis=${prognosis} /><p class="quiet">${withCode(prognosis.reason)}</p></section>`;
   const isSection = settings?.kind === "section";
+  const hasAge = !isSection && !details.well;
   const facts = [
     ["Status", html`<${Status} status=${prognosis.status} />`],
     ...efficiencyFacts(prognosis),
-    [isSection ? "Until cleaning" : "Remaining life", html`<${LifeLeft} life=${life} horizon=${settings?.horizon_hours} />`],
+    ...wellFacts(details),
+    (life || !details.well) && [isSection ? "Until cleaning" : "Remaining life", html`<${LifeLeft} life=${life} horizon=${settings?.horizon_hours} />`],
     life && ["Forecast from", forecastMethod(prognosis.method)],
     prognosis.state !== null && prognosis.status !== "failed" && ["Condition", sentence(settings?.states[prognosis.state]?.name ?? `state ${prognosis.state}`)],
     details.cleaning?.cleaned && ["Last cleaned", day(details.cleaning.cleaned)],
     details.patrol?.due && ["Next patrol", day(details.patrol.due)],
-    !isSection && ["Since its overhaul", details.age?.certain === false ? ageRange(details.age) : hours(prognosis.age_hours)],
+    hasAge && ["Since its overhaul", details.age?.certain === false ? ageRange(details.age) : hours(prognosis.age_hours)],
     details.medium_repairs && ["Age for its risk", html`${hours(details.medium_repairs.virtual_age_hours)} <small>after medium repair</small>`],
     details.repair?.on_record === false && ["Repair", impliedRepair(details.repair)],
     ...signalFacts(details.signals),
-    !isSection && ["Hour meter", hours(prognosis.running_hours)],
+    hasAge && ["Hour meter", hours(prognosis.running_hours)],
     ["As of", html`${moment(prognosis.time)} <small><${When} time=${prognosis.time} /></small>`],
   ];
   const notes = [
@@ -86,6 +90,7 @@ function View({ data, query }) {
       ${(pig || leak || settings?.pipe) && html`<${Line} pipe=${settings?.pipe} pig=${pig} leak=${leak} />`}
       ${advisories.length > 0 && html`<${AdvisoryList} advisories=${advisories} onUnitPage />`}
     </div>
+    ${prognosis?.details.store && html`<${Store} details=${prognosis.details} terms=${data.terms} />`}
     <${UnitCharts} data=${data} query=${query} />
     <${UnitPast} data=${data} query=${query} />
   `;

@@ -4,7 +4,8 @@ import { condition } from "../words/forms.js";
 import { measureOf, titleOf } from "../words/signals.js";
 
 const [MACHINE, SECTION, DEPOT] = [["machine"], ["section"], ["depot"]];
-const EQUIPMENT = [...MACHINE, ...SECTION];
+const [WELL, STORE] = [["well"], ["store"]];
+const EQUIPMENT = [...MACHINE, ...SECTION, ...WELL];
 
 const amount = (name, label, more) => ({ name, label, type: "number", min: 0, ...more });
 const note = { name: "note", label: "Note", maxlength: 1000 };
@@ -72,7 +73,7 @@ export const FORMS = {
   },
   inspection: {
     title: "Inspection",
-    of: EQUIPMENT,
+    of: [...EQUIPMENT, ...STORE],
     event: { kind: "inspection" },
     fields: (unit) => [
       stateFound(unit),
@@ -83,7 +84,7 @@ export const FORMS = {
   },
   telemetry: {
     title: "Reading",
-    of: EQUIPMENT,
+    of: [...EQUIPMENT, ...STORE],
     right: "telemetry",
     intro: "Fill in what was read. It counts like any other reading, so it may raise an alert.",
     event: { kind: "telemetry" },
@@ -98,7 +99,18 @@ export const FORMS = {
   repair: work("repair", EQUIPMENT, "A repair ends a failure. It leaves the unit's age as it was, unless it restores a share of it.", restores),
   service: work("service", EQUIPMENT, null, serviceLevel),
   wash: work("wash", MACHINE),
-  cleaning: work("cleaning", SECTION, null, () => removed),
+  cleaning: work("cleaning", [...SECTION, ...WELL], null, ({ settings }) => settings.kind === "section" && removed),
+  survey: {
+    title: "Shut-in survey",
+    of: STORE,
+    event: { kind: "survey" },
+    fields: () => [
+      amount("pressure_mpa", "Settled reservoir pressure, MPa absolute", { required: true }),
+      amount("inventory_million_m3", "In the books then, million m³ with the cushion", { required: true }),
+      amount("shut_in_days", "Days shut in"),
+      note,
+    ],
+  },
   installation: {
     title: "Installation of another machine",
     of: MACHINE,
@@ -152,7 +164,7 @@ export const FORMS = {
   },
   exclusion: {
     title: "Correction: readings were wrong",
-    of: EQUIPMENT,
+    of: [...EQUIPMENT, ...STORE],
     intro: "The unit is judged again without them. Readings of that span that come later are left out too.",
     isUndated: true,
     event: { kind: "exclusion" },
@@ -165,7 +177,7 @@ export const FORMS = {
   },
   comment: {
     title: "Comment",
-    of: [...EQUIPMENT, ...DEPOT, "station"],
+    of: [...EQUIPMENT, ...DEPOT, ...STORE, "station"],
     right: "planning",
     isUndated: true,
     event: { kind: "comment" },

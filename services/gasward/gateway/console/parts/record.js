@@ -19,11 +19,12 @@ export function RecordButton({ unit, kind, look }) {
 }
 
 // A station's order of overhauls is met by the work on its units.
-export const canRecord = (advisory) => !["station-order", "station-service"].includes(advisory.rule);
+// A store's plan, its books and its wells' readings are met by no event, but by coming right.
+export const canRecord = (advisory) => !["station-order", "station-service", "store-season", "store-wells", "store-books", "well-readings"].includes(advisory.rule);
 
 export function recordWork(advisory) {
   const { action, evidence, rule, work_order } = advisory;
-  const byRule = { "stock-count": "stock-count", patrol: "patrol", sensor: evidence.suspect && "calibration" };
+  const byRule = { "stock-count": "stock-count", patrol: "patrol", "store-survey": "survey", sensor: evidence.suspect && "calibration" };
   const form = FORMS[action === "reorder" ? "order" : byRule[rule] || action];
   const { part, quantity, signals, level } = evidence;
   const known = { part, quantity, signals, level, work_order };

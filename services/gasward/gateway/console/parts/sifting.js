@@ -10,6 +10,7 @@ const asItIs = (name) => name;
 // Its title, how a value is written, and the words for having none.
 const FACETS = {
   station: ["Station", asItIs, "No station"],
+  store: ["Store", asItIs, "No store"],
   type: ["Type", asItIs, "No type"],
   status: ["Status", (status) => (status === "unheard" ? "No data" : sentence(status))],
   condition: ["Condition", sentence, "Condition not known"],

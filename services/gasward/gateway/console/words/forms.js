@@ -95,5 +95,12 @@ const RULES = oneOf({
   stock: "Low stock",
   "stock-count": "Unknown stock",
   "stop-trend": "More frequent stops",
+  "store-books": "Books that cannot be right",
+  "store-inventory": "A loss or metering error",
+  "store-season": "A plan that falls short",
+  "store-survey": "An overdue survey",
+  "store-wells": "Wells that are low together",
   wash: "Fuel lost to fouling",
+  "well-readings": "Readings that give no health",
+  "well-treatment": "A well that has lost its deliverability",
 });

@@ -4,6 +4,7 @@ import { byName, date, duration, group, number, oneOf, reading, rule, signalName
 import lines from "./lines.js";
 import machines from "./machines.js";
 import sites from "./sites.js";
+import storage from "./storage.js";
 
 const fault = oneOf({ frozen: "Its value does not move", bad: "Its values are unusable", missing: "It does not come", several: "Several kinds" });
 
@@ -47,4 +48,4 @@ const common = {
   allowed_seconds: ["Silence allowed", duration],
 };
 
-export const WORDS = new Map([common, machines, lines, sites].flatMap(Object.entries));
+export const WORDS = new Map([common, machines, lines, sites, storage].flatMap(Object.entries));

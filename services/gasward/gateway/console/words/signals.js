@@ -22,8 +22,21 @@ const OF_COMPRESSORS = new Map([
   ["speed", ["Speed", "rpm"]],
   ["shaft_power", ["Shaft power", "kW"]],
 ]);
+const OF_STORAGE = {
+  well: new Map([
+    ["p_reservoir", ["Reservoir pressure", PRESSURE]],
+    ["p_bottom", ["Bottom-hole pressure", PRESSURE]],
+    ["p_wellhead", ["Wellhead pressure", PRESSURE]],
+    ["rate", ["Rate", "thousand m³/day"]],
+  ]),
+  store: new Map([
+    ["inventory", ["Gas in the books", "million m³"]],
+    ["injected", ["Gas injected", "million m³"]],
+    ["withdrawn", ["Gas withdrawn", "million m³"]],
+  ]),
+};
 
-const known = (name, settings) => (settings?.kind === "section" ? OF_SECTIONS.get(name) : settings?.compressor ? OF_COMPRESSORS.get(name) : null);
+const known = (name, settings) => (settings?.kind === "section" ? OF_SECTIONS.get(name) : settings?.compressor ? OF_COMPRESSORS.get(name) : OF_STORAGE[settings?.kind]?.get(name));
 
 export const titleOf = (name, settings) => (known(name, settings) ? `${known(name, settings)[0]} (${name})` : name);
 export const measureOf = (name, settings) => settings?.signals[name]?.unit ?? known(name, settings)?.[1] ?? "";

@@ -1,0 +1,1 @@
+"""Underground storage: the health of wells, the inventory, and the season."""

@@ -1,0 +1,179 @@
+"""A store's inventory: by its books, by its pressure, and whether the two drift apart."""
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import Self
+
+import msgspec
+
+from gasward.contracts.events import Inspection
+from gasward.contracts.events.storage import Survey
+from gasward.contracts.instants import SECONDS_PER_DAY, format_day, format_instant
+from gasward.storage.maths.losses import Surveyed
+from gasward.storage.rules.audit import Audit
+from gasward.storage.rules.described import (
+    conversions,
+    designed_tank,
+    most_inventory,
+    reservoir_gas,
+)
+from gasward.storage.settings.store import Store
+from gasward.unit.facts import NEVER, PlacedEvent, Setup, Summary, Unit
+from gasward.unit.findings import Assessment, Effect, Finding, Met, Need
+from gasward.unit.priority import INSPECTION, RESTORATION
+from gasward.unit.rule import JUDGE_NOW, NO_NEWS, Fact, Rule
+
+LOSS, SURVEY = "loss", "survey"
+_SURVEYS_KEPT = 400
+# Books beyond these shares of the cushion and of a full store are in another measure, or leave the
+# cushion out. With neither, only what no store on earth holds is refused.
+_LEAST_SHARE, _MOST_SHARE, _MOST_MILLION_M3 = 0.5, 1.5, 200_000.0
+# No store turns over more of its gas than this between two readings.
+_MOST_MOVED_SHARE = 0.5
+
+
+def impossible_inventory(store: Store, million_m3: float) -> str | None:
+    said = f"an inventory of {million_m3:,.6g} million m3"
+    most = most_inventory(store, designed_tank(store))
+    if million_m3 > (_MOST_SHARE * most if most else _MOST_MILLION_M3):
+        return f"{said} is far more than the {f'{most:,.0f} that the ' if most else ''}store holds"
+    if million_m3 <= _LEAST_SHARE * (cushion := store.cushion_million_m3 or 0.0):
+        return f"{said} is far less than the cushion of {cushion:,.0f}"
+    return None
+
+
+class Books(msgspec.Struct):
+    surveys: list[Surveyed] = []
+    million_m3: float | None = None
+    time_s: float = NEVER
+    # When the figure was last stated, and not only added up.
+    stated_s: float = NEVER
+    inspected_s: float = NEVER
+    # Why the latest reading was set aside, and since when they have been.
+    trouble: str | None = None
+    trouble_since_s: float = NEVER
+
+    def state(self, time_s: float, million_m3: float) -> None:
+        self.million_m3, self.time_s, self.stated_s = million_m3, time_s, time_s
+
+
+class BooksRule(Rule[Books]):
+    name = "books"
+    memory_type = Books
+
+    def __init__(self, setup: Setup) -> None:
+        store = self._store = setup.fleet.file.stores[setup.member.entry]
+        self._factors = {name: each[0] for name, each in conversions(setup.settings).items()}
+        # Surveys are rare, and the store is judged daily.
+        self._audit = lru_cache(maxsize=16)(lambda surveys: Audit(store, surveys))
+
+    @classmethod
+    def for_unit(cls, setup: Setup) -> Self | None:
+        return cls(setup) if setup.settings.kind == "store" else None
+
+    def describe(self) -> Iterable[str]:
+        yield (
+            "Sets its shut-in surveys against the books, and looks for a loss or metering error "
+            f"from {self._store.surveys.fewest_cycles} cycles on."
+        )
+
+    def read(
+        self,
+        unit: Unit,
+        memory: Books,
+        time_s: float,
+        signals: dict[str, float],
+        bad: tuple[str, ...],
+    ) -> int:
+        if self._factors.keys().isdisjoint(signals):
+            return NO_NEWS
+        # The first signals of a moment have been judged without these.
+        is_addition = time_s == memory.time_s
+        self._enter(memory, time_s, signals)
+        return JUDGE_NOW if is_addition else NO_NEWS
+
+    def _enter(self, memory: Books, time_s: float, sent: dict[str, float]) -> None:
+        amounts = {n: sent[n] * factor for n, factor in self._factors.items() if n in sent}
+        total, why = amounts.get("inventory"), None
+        if total is None:
+            if not amounts or time_s <= memory.stated_s:
+                return
+            moved = abs(amounts.get("injected", 0.0)) - abs(amounts.get("withdrawn", 0.0))
+            if memory.million_m3 is None:
+                why = "`injected` and `withdrawn` need an `inventory` or a survey to count from"
+            elif abs(moved) > _MOST_MOVED_SHARE * memory.million_m3:
+                why = f"{abs(moved):,.6g} million m3 cannot have been moved since the last reading"
+            total = (memory.million_m3 or 0.0) + moved
+        if why := why or impossible_inventory(self._store, total):
+            if memory.trouble is None:
+                memory.trouble_since_s = time_s
+            memory.trouble = why
+            return
+        memory.million_m3, memory.time_s, memory.trouble = total, time_s, None
+        if "inventory" in amounts:
+            memory.stated_s = time_s
+
+    def take(self, unit: Unit, memory: Books, fact: Fact) -> Iterator[Effect]:
+        match fact:
+            case Summary():
+                self._take_merged(memory, fact)
+            case PlacedEvent(event=Survey() as survey):
+                day, book = survey.time / SECONDS_PER_DAY, survey.inventory_million_m3
+                over_z = reservoir_gas(self._store).over_z(survey.pressure_mpa)
+                surveyed = Surveyed(day, survey.pressure_mpa, over_z, book, survey.shut_in_days)
+                earlier = [each for each in memory.surveys if each.day != day]
+                memory.surveys = [*earlier, surveyed][-_SURVEYS_KEPT:]
+                memory.state(survey.time, book)
+                yield Met(SURVEY)
+            case PlacedEvent(event=Inspection()):
+                memory.inspected_s = fact.event.time
+                yield Met(LOSS)
+
+    def _take_merged(self, memory: Books, merged: Summary) -> None:
+        if "inventory" in merged.means:
+            middle_s = (merged.first_s + merged.last_s) / 2
+            self._enter(memory, middle_s, {"inventory": merged.means["inventory"]})
+            return
+        # Of a cell with a survey inside it, only the part that follows the survey.
+        span_s, left_s = merged.last_s - merged.first_s, merged.last_s - memory.stated_s
+        share = min(1.0, left_s / span_s) if span_s else 1.0
+        sums = {name: share * mean * merged.counts[name] for name, mean in merged.means.items()}
+        self._enter(memory, merged.last_s, sums)
+
+    def assess(self, unit: Unit, memory: Books, assessment: Assessment) -> None:
+        audit, book = self._audit(tuple(memory.surveys)), memory.million_m3
+        assessment.details["inventory"] = {
+            "book_million_m3": None if book is None else round(book, 4),
+            "book_time": None if book is None else format_instant(memory.time_s),
+            "set_aside": memory.trouble,
+            **audit.figures,
+        }
+        aside = f"Its latest books are set aside, as {memory.trouble}. " if memory.trouble else ""
+        assessment.explain(aside + audit.summary)
+
+    def judge(self, unit: Unit, memory: Books, assessment: Assessment) -> Iterator[Finding]:
+        audit = self._audit(tuple(memory.surveys))
+        # An investigation answers it until another cycle has ended.
+        if audit.is_losing and (ended_s := audit.ended_s) > memory.inspected_s:
+            reason = f"Look for a loss or metering error at {unit.name}: {audit.grounds}"
+            due_s = ended_s + self._store.surveys.investigate_within_days * SECONDS_PER_DAY
+            evidence = audit.evidence
+            yield Need(LOSS, "store-inventory", "inspection", RESTORATION, due_s, reason, evidence)
+        if memory.surveys:
+            last_s = memory.surveys[-1].day * SECONDS_PER_DAY
+            due_s = last_s + self._store.surveys.overdue_days * SECONDS_PER_DAY
+            if unit.time_s >= due_s:
+                reason = (
+                    f"Survey {unit.name} with its wells shut in, or send the survey that was made: "
+                    f"the last on record is of {format_day(last_s)}. A loss shows only in a survey "
+                    "after each injection and each withdrawal."
+                )
+                yield Need(SURVEY, "store-survey", "inspection", INSPECTION, due_s, reason, {})
+        since_s = memory.trouble_since_s
+        is_lasting = memory.million_m3 is None or unit.last_reading_s - since_s >= SECONDS_PER_DAY
+        if memory.trouble and is_lasting:
+            reason = (
+                f"Check the books that {unit.name} sends: {memory.trouble}. `inventory` is all its "
+                "gas, cushion included, in million m3 unless its `signals` give another `unit`."
+            )
+            yield Need("books", "store-books", "inspection", INSPECTION, since_s, reason, {})

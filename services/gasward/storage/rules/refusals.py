@@ -1,0 +1,23 @@
+"""Surveys that the fleet file gives no meaning."""
+
+from gasward.contracts.events import BaseEvent
+from gasward.contracts.events.storage import Survey
+from gasward.storage.rules.books import impossible_inventory
+from gasward.storage.rules.described import highest_mpa
+from gasward.unit.facts import Setup
+
+
+def survey_without_meaning(setup: Setup, event: BaseEvent) -> str | None:
+    if not isinstance(event, Survey):
+        return None
+    if setup.settings.kind != "store":
+        return f"{event.unit} is no store; make the survey's `unit` a name under `stores`"
+    store = setup.fleet.file.stores[setup.member.entry]
+    if not 0.1 <= event.pressure_mpa <= (highest := highest_mpa(store)):
+        return (
+            f"a pressure of {event.pressure_mpa:g} MPa cannot be in {event.unit}, where 0.1 to "
+            f"{highest:g} is believed. If it is in bar, divide it by ten. If it is right, raise "
+            "the store's `max_pressure_mpa`."
+        )
+    why = impossible_inventory(store, event.inventory_million_m3)
+    return why and f"{why}. Give all the gas in the store, cushion included, in million m3."
