@@ -104,9 +104,9 @@ def test_the_first_day_short_follows_the_wells_out_of_service_and_back():
     assert outlook() == approx([93, 60.18], abs=0.006)
     said = field.hear(*out(1, range(1, 29)))
     assert (outlook(), said.advisories) == (approx([91, 76.79], abs=0.006), [])
-    revised = field.hear(*out(2, range(29, 125))).advisory
-    assert (revised.id, revised.revision, revised.evidence["wells_out"]) == (opened.id, 2, 124)
-    eased = field.hear(*out(3, range(1, 125), "standby")).advisory
+    revised = field.hear(*out(2, range(29, 109))).advisory
+    assert (revised.id, revised.revision, revised.evidence["wells_out"]) == (opened.id, 2, 108)
+    eased = field.hear(*out(3, range(1, 109), "standby")).advisory
     assert (outlook(), eased.evidence["day_of_season"]) == (approx([93, 60.18], abs=0.006), 93)
     assert field.said.alerts == []
 
