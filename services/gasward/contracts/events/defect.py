@@ -73,6 +73,9 @@ class Defect(BaseEvent):
     )
     dig: bool = Field(False, description="It was measured in a dig, which replaces the pig's size.")
     leak: bool = Field(False, description="Gas escapes from it.")
+    accepted: bool = Field(
+        False, description="An engineer lets this crack or dent stay, until a run finds it deeper."
+    )
     pressure_barg: Positive | None = Field(
         None, le=500, description="At the defect when it was found; by default from the readings."
     )

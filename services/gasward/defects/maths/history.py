@@ -1,0 +1,258 @@
+"""Follows each defect through the runs, the digs and the repairs, in the order of their dates."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from gasward.contracts.instants import SECONDS_PER_DAY
+from gasward.defects.maths import growth
+from gasward.defects.maths.interaction import Indices
+from gasward.defects.maths.matching import Drift, Marks, matched
+from gasward.defects.maths.sightings import (
+    METAL_LOSS,
+    SECONDS_PER_YEAR,
+    Flags,
+    Repair,
+    Sightings,
+)
+from gasward.defects.maths.strength import Floats
+from gasward.defects.settings import Wall
+
+UNREPAIRED = -1
+# Defects that name no run belong to one until a week passes without any.
+RUN_GAP_S = 7 * SECONDS_PER_DAY
+# With more names than this, `run` holds something else, and the dates decide.
+_MOST_RUNS = 200
+# Sooner than this, a difference of depths is noise alone. Fewer pairs give no mean to trust.
+_LEAST_YEARS, _FEWEST_PAIRS = 0.5, 10
+# How far off a place may be: as a crew gives a defect's, as it gives a repair's ends, and as a
+# later run sees what lies under that.
+_AT_M, _ENDS_M, _UNDER_M = 1.0, 0.1, 0.5
+_REMOVES_DEFECT = ("cut-out", "grinding", "weld-deposit")
+_HOLDS_PRESSURE = ("sleeve-b", "clamp")
+
+
+@dataclass(slots=True)
+class Run:
+    name: str
+    rows: Indices
+    time_s: float
+    # From the odometer before it. None for a few stray defects, which are no inspection.
+    drift: Drift | None = None
+
+
+@dataclass(slots=True)
+class Mended:
+    """A repair on the latest run's odometer."""
+
+    repair: Repair
+    span_m: Floats
+    covered: int
+    # What a later run may see under it without that being news.
+    deepest_mm: float
+
+
+class History:
+    """Arrays have a row for each sighting. The latest sighting of a defect `stands` for it."""
+
+    def __init__(self, seen: Sightings, repairs: Sequence[Repair], wall: Wall) -> None:
+        self.seen, self._wall = seen, wall
+        self.position_m = seen.marks.position_m.copy()
+        self.stands, self.is_missing = np.zeros(len(seen), bool), np.zeros(len(seen), bool)
+        self.is_accepted = seen.is_accepted.copy()
+        # The sightings of the same defect before and after; its own row where there is none.
+        self.before, self.after = np.arange(len(seen)), np.arange(len(seen))
+        self.mm_per_year = np.full(len(seen), wall.growth_mm_per_year)
+        self.mended_by = np.full(len(seen), UNREPAIRED)
+        self.mended: list[Mended] = []
+        # The ids of repairs that gave no place while several digs could have been meant.
+        self.unplaced: list[str] = []
+        self.runs: list[Run] = []
+        for *_, step in sorted(self._steps(repairs), key=lambda each: each[:2]):
+            step()
+
+    def latest(self, row: int) -> int:
+        while self.after[row] != row:
+            row = int(self.after[row])
+        return row
+
+    def first(self, row: int) -> int:
+        while self.before[row] != row:
+            row = int(self.before[row])
+        return row
+
+    @property
+    def inspections(self) -> list[Run]:
+        return [run for run in self.runs if run.drift is not None]
+
+    def _steps(self, repairs: Sequence[Repair]) -> list[tuple[float, int, Callable[[], None]]]:
+        seen, runs = self.seen, _runs(self.seen)
+        # A place on a run's odometer has no meaning before that run.
+        began_s = {run.name: run.time_s for run in runs}
+        steps: list[tuple[float, int, Callable[[], None]]] = []
+        steps += [(run.time_s, 0, partial(self._take_run, run)) for run in runs]
+        for row in np.flatnonzero(seen.is_dug).tolist():
+            time_s = max(seen.time_s[row], began_s.get(seen.run[row], 0.0))
+            steps.append((time_s, 1, partial(self._take_dig, row)))
+        for repair in repairs:
+            time_s = max(repair.time_s, began_s.get(repair.odometer_of or "", 0.0))
+            steps.append((time_s, 2, partial(self._take_repair, repair)))
+        return steps
+
+    def _take_run(self, run: Run) -> None:
+        is_gone = [each.repair.method in _REMOVES_DEFECT for each in self.mended]
+        known = np.flatnonzero(self.stands & ~np.array([*is_gone, False])[self.mended_by])
+        known = known[np.argsort(self.position_m[known], kind="stable")]
+        of_old, of_new = matched(self._marks(known), self._marks(run.rows))
+        old, new = known[of_old], run.rows[of_new]
+        if len(run.rows) >= min(3, len(known) / 2):
+            run.drift = Drift.between(self.position_m[old], self.position_m[new])
+            self.position_m[self.stands] = run.drift.moved_m(self.position_m[self.stands])
+            self.is_missing[self.stands] = True
+            for mended in self.mended:
+                mended.span_m = run.drift.moved_m(mended.span_m)
+        self.runs.append(run)
+        self.stands[run.rows] = True
+        self.mended_by[new] = self.mended_by[old]
+        self._cover(run.rows)
+        # One that has outgrown its repair starts afresh, and the repair stays with the earlier.
+        is_same = (self.mended_by[old] == UNREPAIRED) | (self.mended_by[new] != UNREPAIRED)
+        self._succeed(old[is_same], new[is_same])
+        self._measure_growth(old[is_same], new[is_same])
+
+    def _marks(self, rows: Indices) -> Marks:
+        return replace(self.seen.marks[rows], position_m=self.position_m[rows])
+
+    def _succeed(self, old: Indices, new: Indices) -> None:
+        marks = self.seen.marks
+        self.stands[old], self.after[old], self.before[new] = False, new, old
+        self.mm_per_year[new] = self.mm_per_year[old]
+        has_grown = marks.depth_mm[new] > marks.depth_mm[old] + marks.tolerance_mm[new]
+        self.is_accepted[new] |= self.is_accepted[old] & ~has_grown & ~self.seen.is_dug[new]
+
+    def _measure_growth(self, old: Indices, new: Indices) -> None:
+        seen, marks = self.seen, self.seen.marks
+        years = (seen.time_s[new] - seen.time_s[old]) / SECONDS_PER_YEAR
+        deepened_mm = marks.depth_mm[new] - marks.depth_mm[old]
+        counts = (years >= _LEAST_YEARS) & (seen.feature[new] == METAL_LOSS)
+        counts &= np.isfinite(deepened_mm) & (self.mended_by[new] == UNREPAIRED)
+        if not counts.any():
+            return
+        old, new, years = old[counts], new[counts], years[counts]
+        bare = deepened_mm[counts] / years
+        error = growth.rate_error(marks.tolerance_mm[old], marks.tolerance_mm[new], years)
+        rate = growth.cautious_rate(bare, error, *growth.section_rates(bare, error))
+        least = self._wall.growth_mm_per_year if len(bare) < _FEWEST_PAIRS else 0.0
+        self.mm_per_year[new] = np.maximum(rate, least)
+
+    def _cover(self, rows: Indices) -> None:
+        """Of a run's defects, in order, those under a sleeve are repaired unless they have grown."""
+        seen, marks = self.seen, self.seen.marks
+        start_m, end_m = self.position_m[rows], self._end_m(rows)
+        for number, mended in enumerate(self.mended):
+            if mended.repair.method not in _REMOVES_DEFECT:
+                from_m, to_m = mended.span_m[0] - _UNDER_M, mended.span_m[1] + _UNDER_M
+                near = slice(*np.searchsorted(start_m, [from_m, to_m]))
+                is_under = end_m[near] <= to_m if mended.covered or mended.repair.length_m else ...
+                self.mended_by[rows[near][is_under]] = number
+        deepest_mm = np.array([*(each.deepest_mm for each in self.mended), np.inf])
+        noise_mm = np.maximum(2 * marks.tolerance_mm[rows], 0.1 * seen.wall_mm[rows])
+        has_grown = marks.depth_mm[rows] > deepest_mm[self.mended_by[rows]] + noise_mm
+        self.mended_by[rows[has_grown | seen.leaks[rows]]] = UNREPAIRED
+
+    def _take_dig(self, row: int) -> None:
+        """It replaces the defect of its id nearby, or else those of its kind that it overlaps."""
+        seen, marks = self.seen, self.seen.marks
+        start_m = self.position_m[row] = self._on_latest(self.position_m[row], seen.run[row])
+        end_m = float(self._end_m(np.array([row]))[0])
+        reach_m = self._wall.excavation_m
+        near = self._standing_within(start_m - reach_m, end_m + reach_m)
+        # Two measurements of one day are two defects, unless they share an id.
+        is_fresh = seen.is_dug[near] & (seen.time_s[row] - seen.time_s[near] < SECONDS_PER_DAY)
+        apart_m = np.maximum(self.position_m[near] - end_m, start_m - self._end_m(near))
+        turned = np.abs((marks.clock[near] - marks.clock[row] + 6) % 12 - 6)
+        is_alike = (marks.kind[near] == marks.kind[row]) & ~(turned > 1.5) & ~is_fresh
+        is_named = (seen.name[near] == seen.name[row]) & (seen.name[row] is not None)
+        is_inside = (self.position_m[near] >= start_m - 0.05) & (self._end_m(near) <= end_m + 0.05)
+        is_candidate = is_named if is_named.any() else is_alike & (apart_m <= _AT_M)
+        off_m = np.abs(self.position_m[near] - start_m) + np.maximum(apart_m, 0)
+        nearest = near[is_candidate][np.argsort(off_m[is_candidate], kind="stable")[:1]]
+        old = np.r_[np.setdiff1d(near[is_alike & is_inside], nearest), nearest]
+        old = old[self.mended_by[old] == UNREPAIRED]
+        self.stands[row] = True
+        self._succeed(old, np.full(len(old), row))
+        # The measurement may be typed in just after the repair that followed it.
+        for number, mended in reversed([*enumerate(self.mended)]):
+            if seen.time_s[row] - mended.repair.time_s > SECONDS_PER_DAY or seen.leaks[row]:
+                break
+            if mended.span_m[0] - _UNDER_M <= start_m and end_m <= mended.span_m[1] + _UNDER_M:
+                self.mended_by[row] = number
+
+    def _take_repair(self, repair: Repair) -> None:
+        if repair.position_m is None:
+            rows = self._standing_within(-np.inf, np.inf)
+            rows = rows[self.mended_by[rows] == UNREPAIRED]
+            if not len(rows):
+                return
+            if np.ptp(self.position_m[rows]) > self._wall.excavation_m:
+                self.unplaced.append(repair.id)
+                return
+            from_m, to_m = self.position_m[rows].min(), self._end_m(rows).max()
+        else:
+            from_m = self._on_latest(repair.position_m, repair.odometer_of)
+            to_m = from_m + (repair.length_m or 0.0)
+            if repair.length_m:
+                rows = self._standing_within(from_m - _ENDS_M, to_m + _ENDS_M)
+                rows = rows[self._end_m(rows) <= to_m + _ENDS_M]
+            else:
+                rows = self._standing_within(-np.inf, from_m + _AT_M)
+                rows = rows[self._end_m(rows) >= from_m - _AT_M]
+        ends_m = np.r_[from_m, to_m, self.position_m[rows], self._end_m(rows)]
+        depths_mm = self.seen.marks.depth_mm[rows]
+        is_bounded = np.isfinite(depths_mm).any() and repair.method not in _HOLDS_PRESSURE
+        deepest_mm = float(np.nanmax(depths_mm)) if is_bounded else np.inf
+        self.mended_by[rows[self.mended_by[rows] == UNREPAIRED]] = len(self.mended)
+        span_m = np.array([ends_m.min(), ends_m.max()])
+        self.mended.append(Mended(repair, span_m, len(rows), deepest_mm))
+
+    def _standing_within(self, from_m: float, to_m: float) -> Indices:
+        return np.flatnonzero(self.stands & (self.position_m >= from_m) & (self.position_m <= to_m))
+
+    def _end_m(self, rows: Indices) -> Floats:
+        return self.position_m[rows] + np.nan_to_num(self.seen.marks.length_mm[rows]) / 1000
+
+    def _on_latest(self, position_m: float, run_name: str | None) -> float:
+        names, moved_m = [run.name for run in self.runs], np.array(position_m)
+        if run_name is not None and run_name in names:
+            for run in self.runs[names.index(run_name) + 1 :]:
+                moved_m = moved_m if run.drift is None else run.drift.moved_m(moved_m)
+        return float(moved_m)
+
+
+def _runs(seen: Sightings) -> list[Run]:
+    """`seen` is in the order of time. A run without a name is called by its first date."""
+    rows = np.flatnonzero(~seen.is_dug)
+    names = dict.fromkeys(filter(None, seen.run[rows]))
+    groups: list[tuple[str, Indices]] = []
+    if len(names) <= _MOST_RUNS:
+        groups = [(name, rows[seen.run[rows] == name]) for name in names]
+        rows = rows[~seen.run[rows].astype(bool)]
+    if len(rows):
+        for group in np.split(rows, np.flatnonzero(np.diff(seen.time_s[rows]) > RUN_GAP_S) + 1):
+            groups.append((seen.listed_in[group[0]], group[~_is_outdated(seen, group)]))
+    position_m = seen.marks.position_m
+    return [
+        Run(name, rows[np.argsort(position_m[rows], kind="stable")], float(seen.time_s[rows[0]]))
+        for name, rows in groups
+    ]
+
+
+def _is_outdated(seen: Sightings, rows: Indices) -> Flags:
+    """A correction that moved a defect's date by some days has left the earlier on record."""
+    revised = rows[seen.revision[rows] > 0]
+    highest: dict[str | None, float] = {}
+    for name, revision in zip(seen.name[revised], seen.revision[revised], strict=True):
+        highest[name] = max(revision, highest.get(name, 0)) if name is not None else 0
+    return seen.revision[rows] < np.array([highest.get(name, 0) for name in seen.name[rows]])
