@@ -17,6 +17,7 @@ CONCERNS = (
     "storage",
     "life",
     "sections",
+    "defects",
     "strategies",
     "stations",
     "spares",

@@ -143,9 +143,12 @@ class SignalSettings(Settings):
         168.0, description="The longest time for which an alert can be shelved."
     )
 
+    def formula_texts(self) -> dict[str, str]:
+        return {name: signal.formula for name, signal in self.signals.items() if signal.formula}
+
     def formulas(self) -> dict[str, Formula]:
         """Of the computed signals, each after those that it is computed from."""
-        found = {name: formula(s.formula) for name, s in self.signals.items() if s.formula}
+        found = {name: formula(text) for name, text in self.formula_texts().items()}
         order = TopologicalSorter({name: each.inputs for name, each in found.items()})
         return {name: found[name] for name in order.static_order() if name in found}
 

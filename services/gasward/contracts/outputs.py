@@ -18,6 +18,8 @@ Severity = Literal["warning", "critical"]
 Evidence = dict[str, Any]
 # The rule of an early warning. Its alerts are for an engineer, and no call on the dispatcher.
 DEVIATION = "deviation"
+# The rule of a dig, which only a repair at its place answers.
+DEFECT = "defect"
 _AS_OF = "When `reason` and `evidence` were so. What people do with it leaves this as it is."
 _ITS_PAGE = "Its page in the console, if the fleet file has `console_url`."
 

@@ -6,7 +6,10 @@ from pydantic import Field, model_validator
 
 from gasward.contracts.numbers import NOT_BOOL, NonNegative, Positive
 from gasward.contracts.settings import SettingError, Settings
+from gasward.defects.maths.bending import mpa_per_m, stress_formula
 
+# Features whose depth is not metal that is gone.
+SHAPES = ("dent", "wrinkle", "other")
 _CUSTOM = " The default is customary, and was not checked against a standard."
 
 
@@ -30,6 +33,22 @@ class Repairs(Settings):
     valve_spacing_km: Positive = Field(25.0, description="The length that must be emptied.")
     weld_deposit: bool = Field(False, description="Whether weld deposit may be offered.")
     arc_depth_mm: NonNegative = Field(2.4, description="The wall that welding softens." + _CUSTOM)
+
+
+Point = Annotated[str, Field(pattern=r"^[^`]+$", max_length=100)]
+Points = tuple[Point, Point, Point]
+
+
+class Bend(Settings):
+    spacing_m: Positive = Field(ge=1, le=1000, description="Between the three surveyed points.")
+    vertical: Points = Field(description="The signals of their displacements from as built.")
+    horizontal: Points | None = Field(None, description="The same across the line.")
+    measure: Literal["m", "mm"] = Field("m", description="Of the displacements and their error.")
+    error: NonNegative | None = Field(None, description="One standard deviation of a point.")
+
+    @property
+    def metres(self) -> float:
+        return 1.0 if self.measure == "m" else 0.001
 
 
 class Wall(Settings):
@@ -74,6 +93,11 @@ class Wall(Settings):
         120.0, description="How long a pressure must last to raise or end the alert."
     )
     repairs: Repairs = Field(Repairs(), description="To compare repairing live with emptying.")
+    bends: dict[str, Bend] = Field(
+        default_factory=dict,
+        description="Surveyed places where the ground moves. Each gives a signal of its name, the "
+        "bending stress in MPa, which takes limits and `wear` like any other.",
+    )
 
     @model_validator(mode="after")
     def _is_a_pipe(self) -> Self:
@@ -96,3 +120,14 @@ class Wall(Settings):
 
 class WallSettings(Settings):
     wall: Wall | None = Field(None, description="A section's steel, for judging its defects.")
+
+    def bend_formulas(self) -> dict[str, str]:
+        if self.wall is None:
+            return {}
+        return {
+            name: stress_formula(
+                bend.metres * mpa_per_m(self.wall.outer_mm / 1000, bend.spacing_m),
+                filter(None, (bend.vertical, bend.horizontal)),
+            )
+            for name, bend in self.wall.bends.items()
+        }

@@ -50,6 +50,9 @@ class UnitSettings(
         None, description="The currency of its costs, if that is not the fleet's."
     )
 
+    def formula_texts(self) -> dict[str, str]:
+        return super().formula_texts() | self.bend_formulas()
+
     @property
     def steady_signals(self) -> tuple[str, ...]:
         """Those that may well keep one value, and so are never taken for frozen."""

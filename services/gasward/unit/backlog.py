@@ -12,6 +12,8 @@ _CALM_S = 2 * SECONDS_PER_HOUR
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 7 * SECONDS_PER_DAY, 28 * SECONDS_PER_DAY
 _FEW_ENTRIES = 4
 _MOST_IDS = 64
+# A list of defects is over when readings have gone on this long without one.
+_LIST_ENDS_S = 60.0
 
 
 def note_event(live: LiveUnit, identity: str) -> None:
@@ -19,6 +21,12 @@ def note_event(live: LiveUnit, identity: str) -> None:
     backlog.events += 1
     if len(backlog.ids) < _MOST_IDS:
         backlog.ids.append(identity)
+
+
+def note_defect(live: LiveUnit, identity: str, time_s: float) -> None:
+    note_event(live, identity)
+    backlog = live.state.backlog
+    backlog.defects, backlog.defects_s = backlog.defects + 1, max(backlog.defects_s, time_s)
 
 
 def note_reading(live: LiveUnit, time_s: float, *, is_urgent: bool) -> None:
@@ -46,6 +54,11 @@ def is_due(live: LiveUnit, now_s: float) -> bool:
     if not (backlog.events or backlog.readings):
         return False
     is_small, has_moved_on = backlog.in_burst <= _FEW_ENTRIES, live.unit.time_s > backlog.last_s
+    if backlog.defects:
+        # Amid readings, a long list is assessed only each time that it has doubled.
+        has_ended = has_moved_on and now_s - backlog.last_s >= _LIST_ENDS_S
+        has_doubled = 2 * backlog.events >= backlog.in_burst
+        return now_s > backlog.defects_s and (is_small or has_ended or has_doubled)
     if now_s > live.unit.time_s:
         is_prompt = backlog.refolds_in_burst < (_PROMPT_REFOLDS if is_small else 1)
     else:

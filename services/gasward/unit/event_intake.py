@@ -6,6 +6,7 @@ from gasward.contracts.events import (
     Assignment,
     BaseEvent,
     Comment,
+    Defect,
     Exclusion,
     Response,
     Retraction,
@@ -16,7 +17,7 @@ from gasward.contracts.events import (
 from gasward.contracts.events.upkeep import Receipt, Withdrawal
 from gasward.contracts.instants import SECONDS_PER_DAY, format_day, format_instant
 from gasward.contracts.journal import EventEntry
-from gasward.unit import advisories, backlog, bookings, handling
+from gasward.unit import advisories, backlog, bookings, defect_intake, handling
 from gasward.unit.events import apply_event
 from gasward.unit.facts import NEVER, Withdrawn
 from gasward.unit.holding import withdraw
@@ -50,6 +51,9 @@ def take_event(live: LiveUnit, entry: EventEntry) -> None:
         event = parse_event(entry.fields)
     except ValueError as error:
         live.outbox.reject(entry, "invalid", f"this version cannot read the event: {error}")
+        return
+    if isinstance(event, Defect):
+        defect_intake.take_defect(live, entry, event)
         return
     identity, fields = event.identity(), lean_fields(event)
     known, reason = live.record.events.get(identity), live.profile.refusal(event)
@@ -160,7 +164,8 @@ def _take_turn(
         _apply_now(live, entry, dated)
     else:
         live.outbox.counts["late"] += 1
-    if not is_in_turn or _places(after) != _places([*before, dated]):
+    is_in_place = is_in_turn and _places(after) == _places([*before, dated])
+    if not is_in_place or defect_intake.is_wall_repair(live, dated.event):
         _defer(live, filed.id)
 
 
@@ -206,6 +211,7 @@ def _stamp(live: LiveUnit, filed: Filed, event: BaseEvent, *, was_timely: bool) 
         event.time < unit.last_reading_s and live.record.readings.has_moment(event.time)
     )
     filed.follows_reading = was_read and event.time_precision == "moment"
+    filed.place = defect_intake.ordered_place(live, event) or filed.place
 
 
 def _kind(filed: Filed) -> str:
@@ -306,6 +312,10 @@ def _retract(live: LiveUnit, retraction: Retraction, identity: str) -> str | Non
         told = {key: (reading.fields or {})[key] for key in ("time", "running_hours", "signals")}
         _note_undone(live, retraction, {"kind": "telemetry", "unit": name, **told})
         _retract_reading(live, reading)
+    elif (filed is None or filed.fields is None) and (
+        defects := defect_intake.meant_by(live, retraction)
+    ):
+        return defect_intake.retract_defects(live, retraction, defects)
     elif filed is None:
         record.put(Filed(identity))
         if _base_knows(live, identity):

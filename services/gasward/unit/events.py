@@ -14,6 +14,7 @@ from gasward.contracts.events import (
     Status,
 )
 from gasward.contracts.instants import SECONDS_PER_DAY, SECONDS_PER_HOUR
+from gasward.contracts.outputs import DEFECT
 from gasward.unit import advisories
 from gasward.unit.blocks import OpenBlock
 from gasward.unit.clock import SLACK_HOURS
@@ -45,7 +46,7 @@ class Outcome:
     unused: str | None = None
 
     def meets(self, key: str, record: AdvisoryRecord) -> bool:
-        return key in self.met_keys or record.action in self.met_actions
+        return key in self.met_keys or (record.action in self.met_actions and record.rule != DEFECT)
 
 
 def apply_event(live: LiveUnit, dated: Dated) -> Outcome:

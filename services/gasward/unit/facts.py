@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import msgspec
 
@@ -12,6 +13,9 @@ from gasward.contracts.outputs import Evidence, UnitStatus
 from gasward.fleet import Fleet, Member, UnitSettings
 from gasward.fleet.model_file import ModelFile
 from gasward.unit.held import HeldValues
+
+if TYPE_CHECKING:
+    from gasward.unit.record.unit_record import UnitRecord
 
 NEVER = -math.inf
 # The hour meter, where it is named among signals.
@@ -207,6 +211,17 @@ class Booked(msgspec.Struct):
     """An approved programme has dated the next overhaul. With no date, that no longer holds."""
 
     planned_s: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class DefectLog:
+    """Told before each refold of a section that has defects. What follows from it must be kept."""
+
+    record: "UnitRecord"
+    # In the order of time. Merged readings come as their means, at the time of the first.
+    readings: list[tuple[float, dict[str, float]]]
+    # The keys of dig advisories that have closed and may yet return.
+    closed: list[str]
 
 
 class Rebased(msgspec.Struct):

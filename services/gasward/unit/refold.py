@@ -8,7 +8,10 @@ from typing import NamedTuple
 
 import msgspec
 
+from gasward.contracts.events import BaseEvent
+from gasward.contracts.outputs import DEFECT
 from gasward.unit.base import start_from_base
+from gasward.unit.defect_log import tell_defects
 from gasward.unit.events import Outcome, apply_event
 from gasward.unit.facts import NEVER
 from gasward.unit.judgement import judge
@@ -18,6 +21,7 @@ from gasward.unit.record import cells as cell
 from gasward.unit.record.archive import Thinning
 from gasward.unit.record.placement import Dated, in_order, is_overhaul
 from gasward.unit.record.unit_record import is_cut
+from gasward.unit.record.versions import Filed
 from gasward.unit.rereading import Rereading
 from gasward.unit.state import pack
 
@@ -58,12 +62,15 @@ class Rehearsal:
 
 
 def refold(real: LiveUnit, how: Thinning) -> Rehearsal:
-    rehearsal, unsure = _rehearse(real, how, set())
+    defects = tell_defects(real)
+    rehearsal, unsure = _rehearse(real, how, defects, set())
     # A need that was first seen after steps that were passed over may have arisen at any of them.
-    return _rehearse(real, how, unsure)[0] if unsure else rehearsal
+    return _rehearse(real, how, defects, unsure)[0] if unsure else rehearsal
 
 
-def _rehearse(real: LiveUnit, how: Thinning, also_judged: set[int]) -> tuple[Rehearsal, set[int]]:
+def _rehearse(
+    real: LiveUnit, how: Thinning, defects: list[tuple[Filed, BaseEvent]], also_judged: set[int]
+) -> tuple[Rehearsal, set[int]]:
     """Also gives the steps that were passed over just before an open advisory arose."""
     live = LiveUnit.new(real.unit.name, real.profile, Outbox())
     live.is_rehearsal, live.state.faults_reported_s = True, real.state.faults_reported_s
@@ -78,7 +85,7 @@ def _rehearse(real: LiveUnit, how: Thinning, also_judged: set[int]) -> tuple[Reh
         for name in rule.carried_fields:
             setattr(live.memories[rule.name], name, getattr(memory, name))
     rehearsal = Rehearsal(live)
-    standing = real.record.events.standing()
+    standing = (*defects, *real.record.events.standing())
     history = in_order(each for each in standing if not real.profile.refusal(each[1]))
     rereading = Rereading(live, real, how, [d.event.time for d in history if is_cut(d.event)])
     steps = _reading_steps(real, live, rereading) + _note_steps(real, live)
@@ -192,7 +199,8 @@ def _judged_steps(
     blocks = [n for n in of_this_life if not steps[n].is_event]
     judged.update(blocks[:: 1 + len(blocks) // _JUDGED_IN_BETWEEN])
     arising: dict[int, list[str]] = {}
-    for key, record in real.state.advisories.items():
+    # No mean hides what opened a dig.
+    for key, record in ((k, r) for k, r in real.state.advisories.items() if r.rule != DEFECT):
         place = bisect_left(marks, record.arose_s, key=lambda number: steps[number].time_s)
         following = marks[place : place + _JUDGED_FROM_ARISING] or [len(steps) - 1]
         judged.update(following, marks[max(place - 1, 0) : place])

@@ -132,6 +132,10 @@ def _join_records(live: LiveUnit, young: UnitRecord) -> None:
         elif filed.is_awaited and known.fields is not None:
             known.retract(lambda fields: parse_event(fields).content_id())
             record.put(known, "exclusion", "maintenance")
+    for filed in young.defects:
+        known = record.defects.get(filed.id)
+        if known is None or filed.revision > known.revision:
+            record.defects.put(filed)
     for time_s, meter, signals in young.readings.rows:
         readings.rows.add(time_s, meter, LATE, signals)
     for filed in young.readings.by_id.values():

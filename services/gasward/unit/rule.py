@@ -11,6 +11,7 @@ from gasward.contracts.journal import Note
 from gasward.unit.facts import (
     Block,
     Booked,
+    DefectLog,
     LateReading,
     PlacedEvent,
     Rebased,
@@ -42,6 +43,7 @@ Fact = (
     | LateReading
     | Triaged
     | Booked
+    | DefectLog
 )
 ROUTINE_FACTS = (Block, Assessment)
 # Why an event has no meaning under these settings, if so. It is then rejected and changes nothing.

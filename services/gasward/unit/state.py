@@ -129,6 +129,9 @@ class Backlog(msgspec.Struct):
     refolds_in_burst: int = 0
     # All late entries of this burst, folded or not.
     in_burst: int = 0
+    # Those of the events that are defects, and the time of the latest.
+    defects: int = 0
+    defects_s: float = NEVER
 
 
 class Standpoint(msgspec.Struct):

@@ -1,7 +1,9 @@
 """A defect in a section's wall, as an inspection pig or a dig found it."""
 
 import re
-from typing import Literal, Self
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -106,8 +108,25 @@ class Defect(BaseEvent):
     @property
     def listed_in(self) -> str:
         """The name of its run, or of its dig."""
-        if self.run is not None and not self.dig:
-            return self.run
-        # Noon of a day lies on its date in UTC too.
-        noon_s = self.time + SECONDS_PER_DAY / 2 * (self.time_precision == "day")
-        return "dig-" * self.dig + format_instant(noon_s)[:10]
+        return listed_in(self.__dict__)
+
+
+def listed_in(fields: Mapping[str, Any]) -> str:
+    if fields.get("run") is not None and not fields.get("dig"):
+        return str(fields["run"])
+    # Noon of a day lies on its date in UTC too.
+    noon_s = fields["time"] + SECONDS_PER_DAY / 2 * (fields.get("time_precision") == "day")
+    return ("dig-" if fields.get("dig") else "") + _date(int(noon_s // SECONDS_PER_DAY))
+
+
+@lru_cache(maxsize=64)
+def _date(day: int) -> str:
+    return format_instant(day * SECONDS_PER_DAY)[:10]
+
+
+def place_of_dig(evidence: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a repair that covers an advised dig; none if the evidence is of no dig."""
+    if "from_m" not in evidence:
+        return {}
+    length_m = round(evidence["to_m"] - evidence["from_m"], 2)
+    return {"position_m": evidence["from_m"], "length_m": length_m, "odometer_of": evidence["run"]}

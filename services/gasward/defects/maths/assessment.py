@@ -10,14 +10,12 @@ from gasward.defects.maths.history import UNREPAIRED, History
 from gasward.defects.maths.interaction import Indices, interacting
 from gasward.defects.maths.sightings import METAL_LOSS, SECONDS_PER_YEAR, Flags
 from gasward.defects.maths.strength import DEEPEST_SHARE, Floats, Sizes, Steel
-from gasward.defects.settings import Wall
+from gasward.defects.settings import SHAPES, Wall
 
 # Classes, the most urgent first. What has no failure pressure is either sharp or of another kind.
 IMMEDIATE, SHARP, SCHEDULED, UNASSESSED, MONITORED = range(5)
 CLASS_NAMES = ("immediate", "unassessed", "scheduled", "unassessed", "monitored")
 _SHARP_FEATURES = ("crack", "stress-corrosion", "gouge")
-# The depth of these is not metal that is gone.
-SHAPES = ("dent", "wrinkle", "other")
 _ASSESS_WITHIN_S = 30 * SECONDS_PER_DAY
 # No date is put further off, so that each can be written.
 FARTHEST_YEARS = 200.0
@@ -124,11 +122,9 @@ def assessed(history: History, wall: Wall) -> Flaws:
         MONITORED,
     )
     since_s = -most(-_flagged_s(history, is_sized, wall)[rows])
-    due_s = np.select(
-        [grade == IMMEDIATE, ~sized, grade == SCHEDULED],
-        [seen_s, since_s + _ASSESS_WITHIN_S, np.minimum(since_s + SECONDS_PER_YEAR, immediate_s)],
-        unsafe_s,
-    )
+    within_s = np.where(sized, SECONDS_PER_YEAR, _ASSESS_WITHIN_S)
+    due_s = np.minimum(since_s + within_s, np.maximum(immediate_s, seen_s))
+    due_s = np.where(grade == MONITORED, unsafe_s, due_s)
     has_figure = sized & ~leaks
     return Flaws(
         *(rows, flaw_of, lead, np.bincount(flaw_of), start_m, length_mm, wall_mm, depth_mm),
@@ -136,7 +132,7 @@ def assessed(history: History, wall: Wall) -> Flaws:
         failure_mpa=np.where(has_figure, steel.failure_mpa(wall_mm, depth_mm, length_mm), np.nan),
         safe_mpa=np.where(sized, safe_mpa(wall, wall_mm, depth_mm, length_mm), np.nan),
         grade=grade,
-        due_s=np.round(due_s),
+        due_s=due_s,
         immediate_s=immediate_s,
     )
 
@@ -164,7 +160,9 @@ def _flagged_s(history: History, is_sized: Flags, wall: Wall) -> Floats:
     alone_mpa = safe_mpa(wall, seen.wall_mm, marks.depth_mm + marks.tolerance_mm, marks.length_mm)
     called = ~is_sized | (alone_mpa < wall.maop_mpa)
     rows = np.arange(len(seen))
-    while ((earlier := np.where(called[history.before[rows]], history.before[rows], rows)) != rows).any():
+    while (
+        (earlier := np.where(called[history.before[rows]], history.before[rows], rows)) != rows
+    ).any():
         rows = earlier
     return seen.time_s[rows]
 

@@ -22,7 +22,7 @@ from gasward.defects.settings import Wall
 
 UNREPAIRED = -1
 # Defects that name no run belong to one until a week passes without any.
-RUN_GAP_S = 7 * SECONDS_PER_DAY
+_RUN_GAP_S = 7 * SECONDS_PER_DAY
 # With more names than this, `run` holds something else, and the dates decide.
 _MOST_RUNS = 200
 # Sooner than this, a difference of depths is noise alone. Fewer pairs give no mean to trust.
@@ -97,7 +97,7 @@ class History:
             time_s = max(seen.time_s[row], began_s.get(seen.run[row], 0.0))
             steps.append((time_s, 1, partial(self._take_dig, row)))
         for repair in repairs:
-            time_s = max(repair.time_s, began_s.get(repair.odometer_of or "", 0.0))
+            time_s = max(repair.latest_s, began_s.get(repair.odometer_of or "", 0.0))
             steps.append((time_s, 2, partial(self._take_repair, repair)))
         return steps
 
@@ -185,7 +185,7 @@ class History:
         self._succeed(old, np.full(len(old), row))
         # The measurement may be typed in just after the repair that followed it.
         for number, mended in reversed([*enumerate(self.mended)]):
-            if seen.time_s[row] - mended.repair.time_s > SECONDS_PER_DAY or seen.leaks[row]:
+            if seen.time_s[row] - mended.repair.latest_s > SECONDS_PER_DAY or seen.leaks[row]:
                 break
             if mended.span_m[0] - _UNDER_M <= start_m and end_m <= mended.span_m[1] + _UNDER_M:
                 self.mended_by[row] = number
@@ -240,7 +240,7 @@ def _runs(seen: Sightings) -> list[Run]:
         groups = [(name, rows[seen.run[rows] == name]) for name in names]
         rows = rows[~seen.run[rows].astype(bool)]
     if len(rows):
-        for group in np.split(rows, np.flatnonzero(np.diff(seen.time_s[rows]) > RUN_GAP_S) + 1):
+        for group in np.split(rows, np.flatnonzero(np.diff(seen.time_s[rows]) > _RUN_GAP_S) + 1):
             groups.append((seen.listed_in[group[0]], group[~_is_outdated(seen, group)]))
     position_m = seen.marks.position_m
     return [

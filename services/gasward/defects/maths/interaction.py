@@ -60,7 +60,9 @@ def interacting(
     crowded = order[np.r_[is_near, False] | np.r_[False, is_near]]
     arc_mm = np.where(np.isnan(clock), girth_mm, np.nan_to_num(width_mm))
     arc_start_mm = np.nan_to_num(clock) / 12 * girth_mm - arc_mm / 2
-    columns = (each[crowded].tolist() for each in (start_mm, end_mm, arc_start_mm, arc_mm, reach_mm))
+    columns = (
+        each[crowded].tolist() for each in (start_mm, end_mm, arc_start_mm, arc_mm, reach_mm)
+    )
     patches = [
         _Patch(start, end, arc_start, arc, reach, [index])
         for start, end, arc_start, arc, reach, index in zip(*columns, crowded.tolist(), strict=True)

@@ -103,7 +103,9 @@ def _drift_by_pattern(old: Marks, new: Marks) -> Drift:
     return Drift.between(np.concatenate(earlier), np.concatenate(later))
 
 
-def _same_pattern(old: Marks, new: Marks, shift_m: float, window_m: Floats) -> tuple[Floats, Floats]:
+def _same_pattern(
+    old: Marks, new: Marks, shift_m: float, window_m: Floats
+) -> tuple[Floats, Floats]:
     """The positions of the pairs that agree on one shift and slip, if chance would not do that."""
     expected_m = new.position_m - shift_m
     of_new, of_old = _within(old.position_m, expected_m, window_m, _MOST_PATTERN_NEIGHBOURS)
@@ -169,7 +171,9 @@ def _one_to_one(first: Indices, second: Indices, cost: Floats) -> Indices:
     """The pairs to keep, the cheapest first, so that neither side is used twice."""
     order = np.argsort(cost, kind="stable")[: int(np.isfinite(cost).sum())]
     kept, firsts, seconds = [], set(), set()
-    for pair, one, other in zip(*(a.tolist() for a in (order, first[order], second[order])), strict=True):
+    for pair, one, other in zip(
+        *(a.tolist() for a in (order, first[order], second[order])), strict=True
+    ):
         if one not in firsts and other not in seconds:
             kept.append(pair)
             firsts.add(one)

@@ -46,8 +46,9 @@ class Sightings:
 
 class Repair(NamedTuple):
     id: str
-    # The latest that it can have been finished.
     time_s: float
+    # The end of its day, if it is dated by that.
+    latest_s: float
     position_m: float | None
     length_m: float | None
     odometer_of: str | None

@@ -11,6 +11,7 @@ from gasward.contracts.events import (
     EVENT_KINDS,
     Action,
     BaseEvent,
+    Defect,
     Exclusion,
     Retraction,
     parse_event,
@@ -64,7 +65,7 @@ class UnitJournal:
                 self._retractions.add(identity)
                 self._retract(event.retracts)
         # What people answered to the advice of the day has no bearing on the advice under study.
-        elif isinstance(event, Exclusion) or not isinstance(event, Action):
+        elif isinstance(event, Exclusion) or not isinstance(event, Action | Defect):
             self._told_after.setdefault(identity, len(self._times_s))
             fields = lean_fields(event)
             filed = self._file({}, identity, fields, event.revision, event_content)

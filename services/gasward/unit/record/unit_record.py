@@ -17,6 +17,7 @@ from gasward.contracts.events.section import PigReceipt
 from gasward.contracts.instants import SECONDS_PER_DAY
 from gasward.unit.facts import METER, NEVER
 from gasward.unit.record.archive import Archive
+from gasward.unit.record.defects import DefectBook
 from gasward.unit.record.events import EventBook
 from gasward.unit.record.placement import mends
 from gasward.unit.record.readings import Moment, Readings, StoredReadings
@@ -59,7 +60,7 @@ class _Index:
 
 class UnitRecord:
     def __init__(self, stored: StoredReadings, parts: Mapping[str, bytes]) -> None:
-        self.events = EventBook.of(parts)
+        self.events, self.defects = EventBook.of(parts), DefectBook(parts)
         archive = Archive.unpacked(parts[_ARCHIVE]) if _ARCHIVE in parts else Archive()
         self.readings = Readings(stored, archive)
         self._index: _Index | None = None
@@ -67,7 +68,8 @@ class UnitRecord:
 
     def parts(self) -> dict[str, bytes]:
         archive = self.readings.archive
-        return self.events.parts() | ({_ARCHIVE: archive.packed()} if len(archive.cells) else {})
+        events = self.events.parts() | self.defects.parts()
+        return events | ({_ARCHIVE: archive.packed()} if len(archive.cells) else {})
 
     def knows(self, identity: str) -> bool:
         return identity in self.readings.by_id or self.events.get(identity) is not None

@@ -38,6 +38,8 @@ class Filed(msgspec.Struct, omit_defaults=True):
     in_base: bool = False
     # Of a retraction: the event or the reading that it took back.
     undid: Fields | None = None
+    # Of a repair: the place of the dig whose work order it gave.
+    place: Fields | None = None
 
     @property
     def is_awaited(self) -> bool:

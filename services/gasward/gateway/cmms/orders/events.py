@@ -3,7 +3,9 @@
 from datetime import date
 from typing import Any
 
+from gasward.contracts.events.defect import place_of_dig
 from gasward.contracts.instants import format_instant
+from gasward.contracts.outputs import DEFECT
 from gasward.gateway.cmms.mapping import Fields, as_text
 from gasward.gateway.cmms.orders.order import Order
 from gasward.intake.limits import LONGEST_NAME
@@ -32,6 +34,8 @@ def work_of(advisory: Fields) -> Event:
             work = {"kind": "inspection"}
         case "service":
             work = {"kind": "maintenance", "work": "service", **_some(evidence, "level")}
+        case "repair" if advisory["rule"] == DEFECT:
+            work = {"kind": "maintenance", "work": "repair", **place_of_dig(evidence)}
         case action:
             work = {"kind": "maintenance", "work": action}
     return {"unit": advisory["unit"], **work}

@@ -1,0 +1,1 @@
+"""Every defect with its assessment, for an engineer."""
