@@ -68,7 +68,7 @@ def _weigh(live: LiveUnit, known: Filed | None, defect: Defect, fields: Fields) 
 
 
 def _meets_its_retraction(live: LiveUnit, defect: Defect) -> bool:
-    """Whether one has waited for it. That then waits no longer, or it would take later runs' too."""
+    """Whether one has waited for it. That then stops waiting, or later runs' would go too."""
     record = live.record
     for name in filter(None, (defect.identity(), defect.id)):
         if (awaited := record.events.get(name)) is not None and awaited.is_awaited:

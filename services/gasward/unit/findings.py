@@ -159,7 +159,14 @@ class Unused:
     reason: str
 
 
-Effect = Met | JudgeNow | JudgeSoon | Unused
+@dataclass(frozen=True, slots=True)
+class Landmarks:
+    """The few defects that a refold takes as events, so that the unit's time shows them all."""
+
+    ids: list[str]
+
+
+Effect = Met | JudgeNow | JudgeSoon | Unused | Landmarks
 
 
 @dataclass(frozen=True, slots=True)

@@ -148,7 +148,7 @@ class History:
         self.mm_per_year[new] = np.maximum(rate, least)
 
     def _cover(self, rows: Indices) -> None:
-        """Of a run's defects, in order, those under a sleeve are repaired unless they have grown."""
+        """Of a run's defects, those under a sleeve are repaired, unless they have grown."""
         seen, marks = self.seen, self.seen.marks
         start_m, end_m = self.position_m[rows], self._end_m(rows)
         for number, mended in enumerate(self.mended):

@@ -66,7 +66,7 @@ class Drift:
 
 
 def matched(old: Marks, new: Marks) -> tuple[Indices, Indices]:
-    """Pairs of an old and a new defect. Girth welds align the runs, or else the defects' pattern."""
+    """Pairs of an old and a new defect. Girth welds align the runs, or else their pattern."""
     if not (len(old) and len(new)):
         return np.empty(0, np.intp), np.empty(0, np.intp)
     drift = _drift_by_welds(old, new)
@@ -110,7 +110,8 @@ def _same_pattern(
     expected_m = new.position_m - shift_m
     of_new, of_old = _within(old.position_m, expected_m, window_m, _MOST_PATTERN_NEIGHBOURS)
     unlike = _unlikeness(old, of_old, new, of_new)
-    of_new, of_old, unlike = (each[np.isfinite(unlike)] for each in (of_new, of_old, unlike))
+    can_be = np.isfinite(unlike)
+    of_new, of_old, unlike = of_new[can_be], of_old[can_be], unlike[can_be]
     if len(unlike) < 3:
         return np.empty(0), np.empty(0)
     span_m = float(np.ptp(new.position_m))

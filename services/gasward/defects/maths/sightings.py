@@ -33,6 +33,7 @@ class Sightings:
     feature: Texts
     side: Texts
     girth_weld: Texts
+    note: Texts
     width_mm: Floats
     wall_mm: Floats
     pressure_mpa: Floats

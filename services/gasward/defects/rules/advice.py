@@ -79,7 +79,8 @@ class DigAdvice:
         dig, evidence = self.dig, self._evidence()
         when = "now" if self.grade == grades.IMMEDIATE else f"by {format_day(dig.due_s)}"
         sentences = (
-            f"Dig at {words.km(self._spot.position_m)} of {unit.name} {when}: {self._why(evidence)}",
+            f"Dig at {words.km(self._spot.position_m)} of {unit.name} {when}:",
+            self._why(evidence),
             *self._cautions(),
             self._how(),
             self._saving(evidence),
@@ -136,7 +137,7 @@ class DigAdvice:
         spot, dig, failure = self._spot, self.dig, evidence["failure_mpa"]
         what, limit = words.described(spot), evidence["limit_mpa"]
         if spot.leaks:
-            why = f"there is {what}. Use no digging machines, and empty the pipe if the leak is large."
+            why = f"there is {what}. Use no digging machines; for a large leak, empty the pipe."
         elif not spot.is_sized or not self._has_strength:
             why = f"an engineer must assess {what}, as no formula here gives its strength."
         elif failure is None:
@@ -202,7 +203,8 @@ class DigAdvice:
         )
         if live is None or emptied is None:
             return f"{saving}."
-        return f"{saving}, and costs {money_text(live, currency)} against {money_text(emptied, currency)}."
+        costs = " against ".join(money_text(cost, currency) for cost in (live, emptied))
+        return f"{saving}, and costs {costs}."
 
 
 def _rounded(pressure_mpa: float | None) -> float | None:
@@ -231,8 +233,8 @@ def more_digs(unit: Unit, first: DigAdvice, outlook: Outlook) -> Need:
     reason = (
         f"Plan {total:,} more {'dig' if total == 1 else 'digs'} on {unit.name}, beyond the "
         f"{len(outlook.advised)} advised: {counts}. The most urgent is at "
-        f"{words.km(first.dig.spots[0].position_m)}. Each is advised as an earlier one is done, and "
-        f"the section's list of defects has them all. {words.SCREENING}"
+        f"{words.km(first.dig.spots[0].position_m)}. Each is advised as an earlier one is done, "
+        f"and the section's list of defects has them all. {words.SCREENING}"
     )
     evidence = {"more_digs": total, "waiting": waiting, **first.strength()}
     # The counts creep up month by month, and only a clear rise is news.

@@ -126,7 +126,7 @@ class DigTable:
         )
 
     def _damages(self, number: int, wall: Wall) -> list[Damage]:
-        """Those that will not wait for the next run, at the depth that they will have by the dig."""
+        """Those that cannot wait for the next run, as deep as they will be by the dig."""
         flaws, seen, due_s = self._survey.flaws, self._survey.history.seen, self.due_s[number]
         own, damages = np.array(self._survey.digs[number]), []
         places = np.flatnonzero(self.dig_of_row[flaws.rows] == number)
@@ -229,7 +229,7 @@ def flaw_limits_mpa(survey: Survey, wall: Wall, years: Floats | float) -> tuple[
 
 
 def _weakest(survey: Survey, wall: Wall) -> list[int]:
-    """The pressure falls one way or the other, so only a flaw weaker than all upstream can be first."""
+    """The pressure falls one way or the other, so only a flaw weaker than all upstream counts."""
     flaws, chosen = survey.flaws, set[int]()
     order = np.argsort(flaws.start_m, kind="stable")
     unseen_years = (survey.history.seen.time_s[-1] - flaws.seen_s) / SECONDS_PER_YEAR
@@ -252,7 +252,7 @@ def _landmarks(history: History) -> list[str]:
     seen = history.seen
     ends = np.flatnonzero(np.diff(seen.time_s // SECONDS_PER_DAY, append=np.inf))
     began = [int(run.rows.min()) for run in history.inspections[-1:]]
-    return seen.identity[sorted({0, *began, *ends[-_LANDMARK_DAYS:].tolist()})].tolist()
+    return list(seen.identity[sorted({0, *began, *ends[-_LANDMARK_DAYS:].tolist()})])
 
 
 def _unused(history: History) -> dict[str, str]:

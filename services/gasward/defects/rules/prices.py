@@ -15,7 +15,7 @@ _GROUND_C = 15.0
 def comparison(
     line: Line, duty: Duty | None, position_m: float, work_mpa: float | None
 ) -> Evidence:
-    """With no readings the line is taken to be at MAOP. A cost is None unless all of it is known."""
+    """With no readings the line is taken to be at MAOP. A cost that is partly unknown is None."""
     wall, repairs = line.wall, line.wall.repairs
     held_mpa = line.gauge_mpa(duty, position_m) if duty else wall.maop_mpa
     gas_m3 = _vented_m3(line, min(max(held_mpa, 0.0), wall.maop_mpa) + work.ATMOSPHERE_MPA)

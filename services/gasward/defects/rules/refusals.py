@@ -1,4 +1,4 @@
-"""Defects and repairs that cannot be in this pipe. They are kept, and count if an edit fits them."""
+"""Defects and repairs that cannot be in this pipe. They are kept, in case the pipe is edited."""
 
 import math
 from collections.abc import Mapping

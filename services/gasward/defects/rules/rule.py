@@ -1,4 +1,4 @@
-"""The rule `defect`. All defects are assessed at once before a refold; the rest reads the digest."""
+"""The rule `defect`. Defects are assessed together before a refold, and only a digest is kept."""
 
 from collections.abc import Iterable, Iterator
 from typing import Self

@@ -80,7 +80,7 @@ def _sightings(usable: list[Filed], wall: Wall) -> Sightings:
 
     wall_mm, is_dug = numbers("wall_mm", wall.thickness_mm), numbers("dig", 0) > 0
     usual_mm = _TOLERANCE_SHARE * wall_mm if wall.tolerance_mm is None else wall.tolerance_mm
-    depth_mm, tolerance_mm = numbers("depth_mm"), numbers("tolerance_mm")
+    tolerance_mm = numbers("tolerance_mm")
     features, welds = column("feature", METAL_LOSS), column("girth_weld")
     return Sightings(
         identity=texts([filed.id for _, filed in told]),
@@ -91,7 +91,7 @@ def _sightings(usable: list[Filed], wall: Wall) -> Sightings:
         time_s=numbers("time"),
         marks=Marks(
             numbers("position_m"),
-            np.where(np.isnan(depth_mm), numbers("depth_percent") / 100 * wall_mm, depth_mm),
+            np.fmax(numbers("depth_mm"), numbers("depth_percent") / 100 * wall_mm),
             np.where(np.isnan(tolerance_mm), usual_mm * ~is_dug, tolerance_mm),
             numbers("length_mm"),
             numbers("clock") % 12,
@@ -102,6 +102,7 @@ def _sightings(usable: list[Filed], wall: Wall) -> Sightings:
         feature=texts(features),
         side=texts(column("side")),
         girth_weld=texts(welds),
+        note=texts(column("note")),
         width_mm=numbers("width_mm"),
         wall_mm=wall_mm,
         pressure_mpa=numbers("pressure_barg") / 10,

@@ -73,7 +73,7 @@ def _defects(
     flaw_of[flaws.rows] = flaws.flaw_of
 
     def shared(of_flaws: NDArray[Any], otherwise: Any = np.nan) -> NDArray[Any]:
-        return np.append(of_flaws, otherwise)[flaw_of[rows]]
+        return np.append(of_flaws, otherwise).take(flaw_of[rows])
 
     classes = shared(_classes(flaws.grade, flaws.due_s, flaws.immediate_s, now_s), "accepted")
     classes[history.mended_by[rows] != UNREPAIRED] = "repaired"
@@ -103,6 +103,7 @@ def _defects(
             "class": classes.tolist(),
             "due": _days(shared(flaws.due_s)),
             "missing": history.is_missing[rows].tolist(),
+            "note": seen.note[rows].tolist(),
             "dig": [None if dig < 0 else dig for dig in table.dig_of_row[rows].tolist()],
         }
     )
