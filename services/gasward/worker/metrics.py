@@ -15,6 +15,7 @@ from gasward import __version__
 from gasward.contracts.instants import SECONDS_PER_HOUR
 from gasward.contracts.outputs import Evidence, Prognosis, Rejected, RejectionCause, Severity
 from gasward.unit.fold import Engine
+from gasward.worker.defect_gauges import defect_gauges
 from gasward.worker.early_warning_gauges import EarlyWarningGauges
 from gasward.worker.performance_gauges import performance_gauges
 from gasward.worker.signal_gauges import SignalGauges
@@ -153,6 +154,7 @@ class UnitGauges(Collector):
         self._figures: dict[str, _Figures] = {}
         self._sites: dict[str, Prognosis] = {}
         self._well_healths: dict[str, float] = {}
+        self._defects: dict[str, Evidence] = {}
 
     def knows(self, unit: str) -> bool:
         return unit in self._figures
@@ -175,12 +177,16 @@ class UnitGauges(Collector):
             self._well_healths[prognosis.unit] = health
         elif self._well_healths:
             self._well_healths.pop(prognosis.unit, None)
+        self._defects.pop(prognosis.unit, None)
+        if "defects" in prognosis.details:
+            self._defects[prognosis.unit] = prognosis.details["defects"]
 
     def forget(self, units: set[str]) -> None:
         for unit in units:
             self._figures.pop(unit, None)
             self._sites.pop(unit, None)
             self._well_healths.pop(unit, None)
+            self._defects.pop(unit, None)
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         yield from self._totals()
@@ -188,6 +194,7 @@ class UnitGauges(Collector):
         yield from self._per_site()
         yield well_gauges(self._well_healths, self._most_units)
         yield from store_gauges(self._sites)
+        yield from defect_gauges(dict(sorted(self._defects.items())[: self._most_units]))
 
     def _totals(self) -> Iterator[GaugeMetricFamily]:
         statuses: Tally[str] = Tally(dict.fromkeys(("running", "failed"), 0))

@@ -1,6 +1,6 @@
 """Finds the defects of one run among those of an earlier one, though the odometers disagree."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -15,6 +15,8 @@ _NEAR_M, _UNANCHORED_M, _WANDER = 1.0, 5.0, 0.0005
 # The pattern of so many defects in a row is looked for, at so many places along the line at most.
 _PATTERN, _MOST_PATTERNS, _PATTERN_BLUR_M = 24, 400, 0.2
 _MOST_NEIGHBOURS, _MOST_PATTERN_NEIGHBOURS = 12, 150
+# Two runs agree this well on the distance between neighbours.
+_SPACING_M = 0.1
 _MOST_CLOCK_HOURS = 1.5
 
 
@@ -60,9 +62,7 @@ class Drift:
     def doubt_m(self, position_m: Floats) -> Floats:
         if not len(self.at_m):
             return _UNANCHORED_M + _WANDER * position_m
-        after = np.searchsorted(self.at_m, position_m)
-        sides = self.at_m[np.clip([after - 1, after], 0, len(self.at_m) - 1)]
-        return np.asarray(_NEAR_M + _WANDER * np.abs(sides - position_m).min(axis=0))
+        return _NEAR_M + _WANDER * _nearest_m(self.at_m, position_m)
 
 
 def matched(old: Marks, new: Marks) -> tuple[Indices, Indices]:
@@ -74,7 +74,10 @@ def matched(old: Marks, new: Marks) -> tuple[Indices, Indices]:
     if len(drift.at_m) and len(by_welds[0]) >= 0.8 * min(len(old), len(new)):
         return by_welds
     # The welds may have been numbered afresh.
-    by_pattern = _paired(old, new, _drift_by_pattern(old, new))
+    # Among sparse defects a pattern is found only roughly, and may be off by a neighbour.
+    stretch_m = float(np.ptp(new.position_m)) * min(1.0, _PATTERN / len(new))
+    blur_m = min(2 * _WANDER * stretch_m, _UNANCHORED_M)
+    by_pattern = _paired(old, new, _drift_by_pattern(old, new), blur_m)
     is_better = len(by_pattern[0]) >= len(by_welds[0]) + bool(len(drift.at_m))
     return by_pattern if is_better else by_welds
 
@@ -137,13 +140,35 @@ def _same_pattern(
     return old.position_m[of_old[agree]], new.position_m[of_new[agree]]
 
 
-def _paired(old: Marks, new: Marks, drift: Drift) -> tuple[Indices, Indices]:
-    doubt_m = drift.doubt_m(old.position_m)
-    old = replace(old, position_m=drift.moved_m(old.position_m))
-    of_old, of_new = _within(new.position_m, old.position_m, doubt_m, _MOST_NEIGHBOURS)
-    apart = (old.position_m[of_old] - new.position_m[of_new]) / doubt_m[of_old]
-    chosen = _one_to_one(of_old, of_new, _unlikeness(old, of_old, new, of_new) + 25 * apart**2)
+def _paired(old: Marks, new: Marks, drift: Drift, blur_m: float = 0.0) -> tuple[Indices, Indices]:
+    """`blur_m` is how far the drift itself may be wrong."""
+    doubt_m, expected_m = drift.doubt_m(old.position_m) + blur_m, drift.moved_m(old.position_m)
+    of_old, of_new = _within(new.position_m, expected_m, doubt_m, _MOST_NEIGHBOURS)
+    cost = _unlikeness(old, of_old, new, of_new)
+    cost += (3 * (expected_m[of_old] - new.position_m[of_new]) / doubt_m[of_old]) ** 2
+    cost -= 4 * _neighbours_agreeing(old.position_m, of_old, new.position_m, of_new)
+    chosen = _one_to_one(of_old, of_new, cost)
     return of_old[chosen], of_new[chosen]
+
+
+def _neighbours_agreeing(old_m: Floats, of_old: Indices, new_m: Floats, of_new: Indices) -> Floats:
+    """For each pair, how many defects beside it are found at the same distance in both runs."""
+    agreeing = np.zeros(len(of_old))
+    for step in (-3, -2, -1, 1, 2, 3):
+        beside = np.clip(of_old + step, 0, len(old_m) - 1)
+        away_m = old_m[beside] - old_m[of_old]
+        off = _nearest_m(new_m, new_m[of_new] + away_m) / (
+            _SPACING_M + _MOST_SLIP * abs(away_m) / 2
+        )
+        counts = (beside == of_old + step) & (abs(away_m) <= 2 * _MOST_SHIFT_M)
+        agreeing += counts * np.exp(-(np.minimum(off, 10) ** 2))
+    return agreeing
+
+
+def _nearest_m(sorted_m: Floats, at_m: Floats) -> Floats:
+    after = np.searchsorted(sorted_m, at_m)
+    sides_m = sorted_m[np.clip([after - 1, after], 0, len(sorted_m) - 1)]
+    return np.asarray(np.abs(sides_m - at_m).min(axis=0))
 
 
 def _within(sorted_m: Floats, at_m: Floats, reach_m: Floats, most: int) -> tuple[Indices, Indices]:

@@ -85,6 +85,8 @@ const RULES = oneOf({
   "cleaning-floor": "Efficiency below its floor",
   "cleaning-economic": "Fouling costs more than a cleaning",
   "cleaning-poor": "A poor cleaning",
+  defect: "A defect in the wall",
+  "defect-inspection": "The wall is due for an inspection pig",
   deviation: "An early warning",
   failure: "A failure",
   "pipe-stock": "Low stock of pipe",

@@ -1,6 +1,7 @@
 // A planner's words for every figure that a rule gives: `field: [label, form]`. Where a field means
 // another thing under one rule or in one group, `"that.field"` comes first.
 import { byName, date, duration, group, number, oneOf, reading, rule, signalName, text, time, unlisted, words, yesNo } from "./forms.js";
+import defects from "./defects.js";
 import lines from "./lines.js";
 import machines from "./machines.js";
 import sites from "./sites.js";
@@ -48,4 +49,4 @@ const common = {
   allowed_seconds: ["Silence allowed", duration],
 };
 
-export const WORDS = new Map([common, machines, lines, sites, storage].flatMap(Object.entries));
+export const WORDS = new Map([common, machines, lines, defects, sites, storage].flatMap(Object.entries));
