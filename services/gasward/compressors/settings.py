@@ -32,7 +32,9 @@ class CompressorPoint(Settings):
     flow_m3_s: Flow = Field(description="The volume flow at suction conditions.")
     head_kj_kg: Head = Field(description="The polytropic head.")
     efficiency: Efficiency = Field(description="The polytropic efficiency.")
-    speed_rpm: Positive | None = Field(None, description="By default the compressor's.")
+    speed_rpm: Positive | None = Field(
+        None, description="The speed at this point; by default the compressor's."
+    )
 
 
 class Compressor(Settings):
@@ -180,10 +182,12 @@ class Dispatch(Settings):
         min_length=1, max_length=168, description="The shaft power needed in each stage."
     )
     stage_hours: Positive = Field(2.0, description="The length of a stage.")
-    start_cost: NonNegative = Field(0.0, description="Of starting one unit.")
+    start_cost: NonNegative = Field(0.0, description="The cost of starting one unit.")
     running: tuple[str, ...] = Field((), description="The units that run before the first stage.")
     start_hours: NonNegative = Field(
-        0.0, description="From a trip until another unit has taken over. It prices spare power."
+        0.0,
+        description="The time from a trip until another unit has taken over. With the station's "
+        "`mtbf_hours` and `costs.loss_per_hour`, it puts a value on spare running power.",
     )
 
 

@@ -84,7 +84,10 @@ class Acknowledgement(Action):
 
     kind: Literal["acknowledgement"] = "acknowledgement"
     alert: Name = Field(description="The alert's id.")
-    seen_revision: _SeenRevision = None
+    seen_revision: _SeenRevision = Field(
+        None,
+        description="The alert's revision that was read. If it is worse by now, this is refused.",
+    )
     taken_back: bool = Field(False, description="True undoes the alert's acknowledgement.")
 
 
@@ -94,7 +97,10 @@ class Shelving(Action):
     kind: Literal["shelving"] = "shelving"
     alert: Name = Field(description="The alert's id.")
     until: Instant | None = Field(description="The expiry; null takes the alert off the shelf.")
-    seen_revision: _SeenRevision = None
+    seen_revision: _SeenRevision = Field(
+        None,
+        description="The alert's revision that was read. If it is worse by now, this is refused.",
+    )
 
     @model_validator(mode="after")
     def _has_a_reason(self) -> Self:
