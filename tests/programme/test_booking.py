@@ -5,7 +5,7 @@ import pytest
 from gasward.contracts.events import parse_event
 from gasward.fleet import Fleet
 from gasward.unit.fold import Engine
-from tests.programme.plants import DAY, NOW, Plant, day_of
+from tests.programme.plants import DAY, NOW, TURBINE, Plant, day_of
 
 
 @pytest.fixture
@@ -78,6 +78,22 @@ def test_approved_dates_keep_their_days_as_time_passes():
     for day in (17, 95):
         plant.read("U", day, 14_000 + 24 * day)
         assert day_of(plant.jobs()["U"].start) == 90
+
+
+def test_a_job_that_starts_a_little_late_moves_no_other():
+    plant = Plant(crews=1).aged(U1=17_000, U2=14_700)
+    for unit, job in plant.jobs().items():
+        plant.book(unit, day_of(job.start))
+    plant.aged(2, U1=17_048, U2=14_748)
+    assert [day_of(job.start) for job in plant.programme().jobs] == [0, 60]
+    plant.tell("status", "U1", 2, status="out-of-service")
+    assert [day_of(job.start) for job in plant.programme().jobs] == [2, 60]
+
+
+def test_an_approved_date_stands_while_the_unit_cannot_be_priced():
+    plant = Plant({**TURBINE, "strategy": "F"}).aged(U=14_000)
+    plant.book("U", 60)
+    assert (plant.jobs()["U"].status, day_of(plant.jobs()["U"].start)) == ("fixed", 60)
 
 
 def test_a_programme_from_before_the_last_overhaul_books_nothing():

@@ -69,6 +69,19 @@ class Metrics:
         self.alertmanager_alerts = self._gauge(
             "alertmanager_alerts", "Alerts kept firing in Alertmanager.", "alertmanager"
         )
+        self.programme_solves = self._counter("programme_solves", "Programmes drawn up.", "outcome")
+        self.programme_approvals = self._counter("programme_approvals", "Programmes approved.")
+        self.programme_units = self._gauge("programme_units", "Machines by their job.", "status")
+        self.programme_conflicts = self._gauge("programme_conflicts", "Demands that are not met.")
+        self.programme_cost = self._gauge("programme_cost", "Over each unit's own best date.")
+        self.programme_gap = self._gauge("programme_gap_ratio", "The solver's gap.")
+        self.programme_unsent = self._gauge("programme_unsent_dates", "Not yet on an advisory.")
+        self.programme_drawn_up = self._gauge(
+            "programme_timestamp_seconds", "When the latest programme was drawn up."
+        )
+        self.programme_solve = self._gauge("programme_solve_seconds", "How long that took.")
+        for outcome in ("done", "failed"):
+            self.programme_solves.labels(outcome)
         for outcome in ("accepted", "refused"):
             self.posted_events.labels(outcome)
             self.reloads.labels(outcome)

@@ -19,6 +19,7 @@ from gasward.gateway.picture.pulse import Pulse
 from gasward.gateway.picture.ranking import RecentRanking
 from gasward.gateway.picture.revisions import RevisionFollower
 from gasward.gateway.posting import Poster
+from gasward.gateway.programme.desk import ProgrammeDesk
 from gasward.gateway.settings import GatewaySettings
 
 
@@ -37,6 +38,7 @@ class Parts:
     histories: Histories
     feed: Feed
     poster: Poster
+    programme: ProgrammeDesk
     audit: AuditTrail
     values: LatestValues
     # Those of the webhooks, and last that of the CMMS.

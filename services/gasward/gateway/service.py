@@ -38,6 +38,8 @@ from gasward.gateway.picture.pulse import Pulse
 from gasward.gateway.picture.ranking import RecentRanking
 from gasward.gateway.picture.revisions import RevisionFollower
 from gasward.gateway.posting import Poster
+from gasward.gateway.programme.desk import ProgrammeDesk
+from gasward.gateway.programme.store import ProgrammeStore
 from gasward.gateway.settings import GatewaySettings
 from gasward.gateway.web.app import build_app
 
@@ -78,6 +80,7 @@ async def run(connection: Connection, fleet: FleetSource, settings: GatewaySetti
             parts.prognoses.run(),
             parts.pulse.run(),
             parts.audit.keep_writing(),
+            parts.programme.keep_current(),
             parts.health.keep_logging(),
             parts.health.keep_mending(),
             topic_check.keep_looking(),
@@ -166,6 +169,7 @@ async def _assemble(
     metrics.ready.set_function(lambda: health.problem is None)
     metrics.audit_unwritten.set_function(lambda: audit.unwritten)
     metrics.since_checkpoint.set_function(lambda: revisions.unsaved)
+    programmes = ProgrammeStore(for_charts, writer(topics.deliveries))
     return Parts(
         settings=settings,
         topics=topics,
@@ -180,6 +184,7 @@ async def _assemble(
         histories=histories,
         feed=Feed(reader, revisions, board, metrics),
         poster=poster,
+        programme=ProgrammeDesk(programmes, board, health, poster, audit, metrics),
         audit=audit,
         values=values,
         outlets=outlets,

@@ -72,6 +72,10 @@ class Today(msgspec.Struct, frozen=True, gc=False):
     action: str | None = None
 
 
+class ProgrammeDetails(msgspec.Struct, frozen=True, gc=False):
+    renewed_s: float | None = None
+
+
 class Details(msgspec.Struct, frozen=True, gc=False):
     record: RecordDetails | None = None
     signals: SignalGaps | None = None
@@ -79,6 +83,7 @@ class Details(msgspec.Struct, frozen=True, gc=False):
     well: WellHealth | None = None
     declined: tuple[dict[str, Any], ...] = ()
     today: tuple[Today, ...] = ()
+    programme: ProgrammeDetails | None = None
 
 
 class PrognosisRecord(Output, kw_only=True):
@@ -87,6 +92,7 @@ class PrognosisRecord(Output, kw_only=True):
     reason: str | None = None
     state: int | None = None
     efficiency: float | None = None
+    settings_version: str = ""
     model_version: str | None = None
     details: Details = Details()
 
@@ -106,6 +112,7 @@ class Revision(Output, kw_only=True):
 class Answer(msgspec.Struct, gc=False):
     decision: str | None = None
     planned: Moment | None = None
+    programme: str | None = None
 
 
 class AdvisoryRecord(Revision, kw_only=True):

@@ -2,6 +2,9 @@
 
 import time
 from collections.abc import Callable
+from hashlib import blake2b
+
+import msgspec
 
 from gasward.broker.connection import Connection
 from gasward.broker.provision import ensure_topics
@@ -11,6 +14,8 @@ from gasward.gateway.log.skimming import backwards
 from gasward.gateway.picture.board import Board, Latest
 from gasward.gateway.picture.records import AdvisoryRecord, PrognosisRecord, read_output
 from gasward.programme.studies.present import Present, present_of
+from gasward.programme.studies.result import Programme
+from gasward.unit import bookings
 
 
 def published(board: Board) -> tuple[list[bytes], list[bytes]]:
@@ -56,3 +61,41 @@ async def _recall_prognoses(
             step()
         if not board.may_lack_units():
             return
+
+
+def grounds(board: Board, fleet_digest: str) -> str:
+    """A digest of the facts whose change calls for a new programme. An approval changes none."""
+    facts: list[object] = []
+    for name, latest in sorted(board.latest.items()):
+        prognosis = latest.prognosis
+        if (outlook := prognosis.details.programme) and board.member(name):
+            status = prognosis.status if prognosis.status not in ("running", "standby") else None
+            versions = prognosis.settings_version, prognosis.model_version
+            facts.append((name, status, outlook.renewed_s, versions))
+    for name, advisory in sorted(overhauls(board).items()):
+        answer = advisory.response
+        fixed = answer.planned if answer and not answer.programme else None
+        if fixed or advisory.rule != bookings.RULE:
+            facts.append((name, advisory.id, advisory.priority, fixed))
+    return blake2b(msgspec.json.encode([fleet_digest, facts]), digest_size=12).hexdigest()
+
+
+def overhauls(board: Board) -> dict[str, AdvisoryRecord]:
+    """Those that are open for machines, by unit."""
+    return {
+        each.unit: each
+        for each in board.advisories.active.values()
+        if each.action == "overhaul" and each.type is not None
+    }
+
+
+def unsent_dates(board: Board, programme: Programme) -> dict[str, float | None]:
+    """By unit, each date that its advisory does not have yet. None takes an approved one away."""
+    advised, unsent = overhauls(board), {}
+    for job in programme.jobs:
+        answer = advisory.response if (advisory := advised.get(job.unit)) else None
+        held_s = answer.planned.timestamp() if answer and answer.planned else None
+        is_planners = held_s is not None and answer is not None and not answer.programme
+        if job.status in ("planned", "after") and not is_planners and held_s != job.start:
+            unsent[job.unit] = job.start
+    return unsent

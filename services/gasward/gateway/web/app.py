@@ -21,6 +21,7 @@ from gasward.gateway.web import (
     lists,
     overview,
     planner,
+    programme,
     signals,
     unit,
 )
@@ -64,6 +65,7 @@ def build_app(parts: Parts) -> web.Application:
     for module in (advisories, events, deliveries, overview, lists, early_warnings, signals, unit):
         app.add_routes(module.routes)
     app.add_routes([*fleet.routes, *inbound.routes, *planner.routes, *audit.routes])
+    app.add_routes(programme.routes)
     for path in CONSOLE.rglob("*"):
         if path.suffix in _FILE_TYPES:
             name = path.relative_to(CONSOLE).as_posix()

@@ -4,6 +4,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from gasward.contracts.instants import Instant
 from gasward.contracts.outputs import Advisory, Published
+from gasward.programme.studies.result import Programme
 
 
 class ParkedChoice(BaseModel):
@@ -101,3 +102,26 @@ class Deliveries(BaseModel):
     webhooks: list[WebhookState]
     cmms: CmmsState | None = Field(None, description="Only with --cmms.")
     alertmanagers: list[AlertmanagerState]
+
+
+class ProgrammeState(Published):
+    id: str | None = Field(None, description="Of the latest programme, if there is one.")
+    drawn_up: Instant | None = None
+    approved: Instant | None = None
+    approved_by: str | None = None
+    is_outdated: bool = Field(False, description="The fleet has changed, so it cannot be approved.")
+    is_drawing_up: bool = False
+    trouble: str | None = Field(None, description="Why no programme can be drawn up.")
+    unsent: list[str] = Field([], description="The units whose advisories lack its dates.")
+    programme: Programme | None = None
+
+
+class ProgrammeChoice(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    id: str = Field(description="The programme's, as it was read.")
+    by: str | None = Field(None, min_length=1, max_length=100, description="Who approves it.")
+
+
+class DatesPosted(Published):
+    posted: int = Field(description="How many `response` events; none if it was approved before.")

@@ -22,12 +22,14 @@ _TEXT = {"type": "string"}
 _ANSWERS: tuple[type[BaseModel], ...] = (
     *(bodies.FeedPage, bodies.OpenPage, bodies.Accepted),
     *(bodies.Unparked, bodies.Deliveries, bodies.OrdersHeard, bodies.Error),
+    *(bodies.ProgrammeState, bodies.DatesPosted),
 )
 _ERRORS = {
     400: "The query or the body is malformed.",
     401: "The token is missing or unknown.",
     403: "The caller lacks the right, or the request comes from another site's page.",
     404: "There is no such advisory.",
+    409: "The programme is not the latest or is outdated, or none can be drawn up.",
     410: "It closed long ago; the feed has it.",
     413: f"The body is over {LARGEST_BODY_BYTES} bytes.",
     415: "The body is not application/json.",
@@ -60,7 +62,11 @@ def document() -> Json:
 
 
 def _schemas() -> Json:
-    asked: list[type[BaseModel]] = [*EVENT_KINDS.values(), bodies.ParkedChoice]
+    asked: list[type[BaseModel]] = [
+        *EVENT_KINDS.values(),
+        bodies.ParkedChoice,
+        bodies.ProgrammeChoice,
+    ]
     _, shared = models_json_schema(
         [
             *((model, "serialization") for model in _ANSWERS),
@@ -123,6 +129,21 @@ def _paths() -> Json:
                 "404": {"description": "The gateway's --cmms file has no `inbound`."},
                 "422": {"description": "An order cannot be used. The others were recorded."},
             },
+        ),
+        "/api/v1/programme": _get(
+            "getProgramme", "The latest overhaul programme, as published.", bodies.ProgrammeState
+        ),
+        "/api/v1/programme/draw-up": _post(
+            "drawUpProgramme",
+            "Ask for a new programme. It is ready once `is_drawing_up` is false.",
+            {"type": "object"},
+            _answers(202, bodies.ProgrammeState, 409, 415),
+        ),
+        "/api/v1/programme/approve": _post(
+            "approveProgramme",
+            "Post its dates as `response` events. Doing so again is harmless.",
+            _ref(bodies.ProgrammeChoice),
+            _answers(200, bodies.DatesPosted, 409, 415),
         ),
         "/api/v1/deliveries": _get(
             "getDeliveries",

@@ -55,6 +55,11 @@ def choices_of(
     count, station, cost = timeline.count, work.settings.station, work.timing.cost
     starts_s, slots = timeline.starts_s, np.arange(count + 1)
     ends = np.maximum(timeline.free_after(starts_s + work.days * SECONDS_PER_DAY), slots[1:])
+    if work.approved_s is not None and timeline.holds(0, work.approved_s):
+        # While its slot lasts, an approved job is on time, and pushes no other aside.
+        ends[0] = max(
+            1, timeline.free_after(np.array(work.approved_s + work.days * SECONDS_PER_DAY))
+        )
     after_s = max(timeline.end_s, work.best_s if cost is None else 0.0)
     dated = date_costs(work, np.append(starts_s, after_s), settings)
     if cost is not None:

@@ -38,10 +38,8 @@ class Explanation:
     def _chosen(self, choices: Choices, start: int) -> Entry:
         work, timeline = choices.work, self._timeline
         start_s = float(timeline.starts_s[start]) if start < timeline.count else None
-        approved_s = self._problem.present.approved_s(work.unit)
-        # Slot 0 starts anew with each day, and a date in it that was approved need not follow.
-        if start == 0 and approved_s and timeline.edges_s[0] - 1 <= approved_s < timeline.now_s:
-            start_s = approved_s
+        if start_s and work.approved_s and timeline.holds(start, work.approved_s):
+            start_s = work.approved_s
         blockers = self._blockers(choices, start)
         if blockers:
             slot, kinds = blockers[0]
@@ -82,7 +80,7 @@ class Explanation:
         is_within, is_begun = slot < self._timeline.count, work.status == "begun"
         end_s, lost = None, 0.0
         if start_s is not None:
-            end_s = work.end_s or max(start_s, work.now_s) + work.days * SECONDS_PER_DAY
+            end_s = work.end_s or start_s + work.days * SECONDS_PER_DAY
             if is_within and not is_begun and limits.stops_flow(station, start_s, work.days):
                 lost = float(limits.lost_flow_costs(station, np.array([start_s]), work.days)[0])
                 reason += f" {station} has no standby, and loses flow meanwhile"

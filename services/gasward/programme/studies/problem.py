@@ -18,6 +18,8 @@ from gasward.programme.studies.timeline import Timeline
 from gasward.programme.studies.works import Survey, Work
 
 Placed = tuple[Job, int]
+# Work never begins on the hour. So small a slip must not move the next job by a whole slot.
+_SLIP_SHARE = 0.1
 
 
 class Problem:
@@ -36,7 +38,7 @@ class Problem:
                 settings,
                 timeline,
                 self.limits,
-                present.approved_s(work.unit) or stood_s.get(work.unit),
+                work.approved_s or stood_s.get(work.unit),
             )
             for work in found.works
             if work.status == "planned"
@@ -69,8 +71,11 @@ class Problem:
 
     def _settled(self, work: Work) -> Placed:
         assert work.start_s is not None and work.end_s is not None
+        slip_s = _SLIP_SHARE * self.timeline.slot_s * self.timeline.is_anchored
         job = replace(
-            self._span(work.unit, work.settings.station, work.end_s),
+            self._span(
+                work.unit, work.settings.station, work.end_s - slip_s * (work.status == "begun")
+            ),
             crews=work.settings.overhaul_crews,
             price=work.settings.costs.planned * (work.status == "fixed"),
         )

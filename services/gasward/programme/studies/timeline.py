@@ -26,7 +26,10 @@ class Timeline:
     ) -> None:
         self.now_s, self.count, self._zone = now_s, settings.slots, zone
         self.slot_s = settings.slot_days * SECONDS_PER_DAY
-        passed_s = 0.0 if anchor_s is None else (now_s - anchor_s) % self.slot_s
+        self.is_anchored = anchor_s is not None
+        passed_s = (
+            0.0 if anchor_s is None else (now_s - anchor_s + _SPILL_S) % self.slot_s - _SPILL_S
+        )
         self.edges_s = now_s - passed_s + self.slot_s * np.arange(self.count + 1)
         self.starts_s = np.maximum(self.edges_s[:-1], now_s)
         self.end_s = float(self.edges_s[-1])
@@ -51,6 +54,10 @@ class Timeline:
         if time_s < self.now_s - _SPILL_S:
             return -1
         return min(self.count, max(0, int((time_s + _SPILL_S - self.edges_s[0]) // self.slot_s)))
+
+    def holds(self, slot: int, time_s: float) -> bool:
+        """Whether this serves as the slot's start. In the first, any time that has passed does."""
+        return bool(self.edges_s[slot] - _SPILL_S <= time_s <= self.starts_s[slot] + _SPILL_S)
 
     def slot_from(self, time_s: float) -> int:
         """The first that starts no earlier."""

@@ -41,6 +41,7 @@ class Work:
     end_s: float | None = None
     # If it has failed, when it should be back.
     mended_s: float | None = None
+    approved_s: float | None = None
     earliest_s: float = -math.inf
     by_s: float = math.inf
     retires_s: float = math.inf
@@ -143,7 +144,8 @@ class Survey:
         if heard.status == "out-of-service":
             return self._while_out(work, heard, is_timed=is_timed)
         # An approved date that cannot be weighed just now stands, as its work order does.
-        held_s = None if is_timed else self._present.approved_s(name)
+        work.approved_s = self._present.approved_s(name)
+        held_s = None if is_timed else work.approved_s
         if (fixed_s := self._present.fixed_s(name) or held_s) is not None:
             work.status, work.start_s = "fixed", fixed_s
             work.end_s = max(fixed_s, self._now_s) + days * SECONDS_PER_DAY
@@ -204,7 +206,7 @@ class Survey:
         lead_s = (settings.strategy.lead_hours if settings.strategy else 0.0) * SECONDS_PER_HOUR
         # Work is prepared from when it is advised, and is ready by a date that was approved.
         ready_s = (advised.opened.timestamp() if advised else self._now_s) + lead_s
-        ready_s = min(ready_s, self._present.approved_s(work.unit) or math.inf)
+        ready_s = min(ready_s, work.approved_s or math.inf)
         not_before_s = start_of(day) if (day := settings.overhaul_not_before) else -math.inf
         work.earliest_s = max(ready_s, not_before_s)
         if settings.retires_on is not None:

@@ -13,6 +13,11 @@ const USUAL_DAYS = 30;
 const PROOFS = { token: "by token", proxy: "signed on", gateway: "by the gateway", none: "name not checked" };
 const OTHER_ACTIONS = { retry: "Sent again to", dismissal: "Given up for" };
 
+const OF_THE_PROGRAMME = {
+  "programme-request": () => "Asked for a new one.",
+  "programme-approval": ({ programme, dates }) => `Approved ${programme}, which sent ${counted(dates, "date")}.`,
+};
+
 const dateOf = (time) => onTheClock(time).slice(0, 10);
 const datesOf = ({ from, until }) => ({ from: from ?? dateOf(now() - USUAL_DAYS * DAY), until });
 
@@ -24,10 +29,14 @@ function asked(query) {
 
 function cells({ time, who, by, proof, unit, action, details, about, undid, terms }) {
   const isEvent = !(action in OTHER_ACTIONS);
-  const isBackdated = isEvent && Math.abs(Date.parse(details.time) - Date.parse(time)) > 120000;
-  return [
+  const isBackdated = isEvent && !details.programme && Math.abs(Date.parse(details.time) - Date.parse(time)) > 120000;
+  const whenAndWho = [
     html`<time datetime=${time}>${moment(time)}</time>`,
     html`${by} <small>${proof === "none" || by === who ? PROOFS[proof] : `only ${who} is checked`}</small>`,
+  ];
+  if (action in OF_THE_PROGRAMME) return [...whenAndWho, "", "Programme", OF_THE_PROGRAMME[action](details)];
+  return [
+    ...whenAndWho,
     html`<${UnitName} unit=${unit} />`,
     isEvent ? eventTitle(details) : `Delivery: ${action}`,
     html`${isEvent ? eventWords({ ...details, by: null, ...(action === "retraction" && { undid }) }, terms) : `${OTHER_ACTIONS[action]} ${details.to}.`}

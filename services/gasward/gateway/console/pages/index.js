@@ -6,8 +6,9 @@ import earlyWarnings from "./early-warnings.js";
 import fleet from "./fleet.js";
 import load from "./load.js";
 import planner from "./planner.js";
+import programme from "./programme.js";
 import stations from "./stations.js";
 import system from "./system.js";
 import unit from "./unit.js";
 
-export const PAGES = [alerts, fleet, planner, stations, load, system, earlyWarnings, audit, unit, compare];
+export const PAGES = [alerts, fleet, planner, stations, load, system, earlyWarnings, audit, programme, unit, compare];

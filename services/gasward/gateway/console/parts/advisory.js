@@ -31,7 +31,7 @@ function AdvisoryRow({ advisory, onUnitPage, remark }) {
   const { id, revision, rule, response, assignee, comments = [], work_order: workOrder } = advisory;
   const isDeclined = advisory.status === "withdrawn";
   const answer = [
-    response && `${DECIDED[response.decision]}${response.planned ? ` ${response.decision === "defer" ? "to" : "for"} ${day(response.planned)}` : ""}${response.by ? ` by ${response.by}` : ""}`,
+    response && `${DECIDED[response.decision]}${response.planned ? ` ${response.decision === "defer" ? "to" : "for"} ${day(response.planned)}` : ""}${response.by ? ` by ${response.by}` : ""}${response.programme ? " in the programme" : ""}`,
     workOrder && `${response ? "work" : "Work"} order ${workOrder}`,
     assignee && `${response || workOrder ? "assigned" : "Assigned"} to ${assignee}`,
     response?.note,

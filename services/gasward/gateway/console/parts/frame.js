@@ -11,7 +11,7 @@ import { Mark } from "./marks.js";
 import { SignIn } from "./sign-in.js";
 
 const KEYS = [
-  ["1 to 8", "Go to a page"],
+  ["1 to 9", "Go to a page"],
   ["/", "Search; Enter then goes to the first row"],
   ["j, k", "Next row, previous row"],
   ["Enter", "Open the row's unit"],
