@@ -1,6 +1,5 @@
 """The options of every command that talks to Kafka."""
 
-import asyncio
 import functools
 import re
 from collections.abc import Callable, Coroutine
@@ -46,24 +45,29 @@ _OPTIONS = (
 )
 
 
-def broker_options(*, required: bool = True) -> Callable[[Command], Command]:
-    """Give the command a `connection`. Unless one is required, its address may be empty."""
+def broker_options(*, required: bool = True, or_none: bool = False) -> Callable[[Command], Command]:
+    """Give the command a `connection`. Unless one is required, its address may be empty.
+
+    With `or_none` it is None instead, which spares loading the Kafka client.
+    """
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def with_connection(
             broker: str | None, prefix: str, input_topics: str | None, **options: Any
         ) -> Any:
-            from gasward.broker.connection import Connection
-
             security = {name: options.pop(name) for name in (*_SECURITY, "sasl_password")}
             sasl = [security[f"sasl_{part}"] for part in ("mechanism", "user", "password")]
             if any(sasl) and not all(sasl):
                 raise click.UsageError("SASL needs --sasl-mechanism, --sasl-user and a password.")
             if broker and not all(_ADDRESS.fullmatch(part.strip()) for part in broker.split(",")):
                 raise click.BadParameter("write it as HOST:PORT.", param_hint="--broker")
-            connection = Connection(broker or "", _topics(prefix, input_topics), **security)
-            return command(connection=connection, **options)
+            topics = _topics(prefix, input_topics)
+            if or_none and not broker:
+                return command(connection=None, **options)
+            from gasward.broker.connection import Connection
+
+            return command(connection=Connection(broker or "", topics, **security), **options)
 
         decorated: Command = with_connection
         for option in reversed(_OPTIONS):
@@ -89,6 +93,8 @@ def _topics(prefix: str, input_topics: str | None) -> Topics:
 
 def run_against_broker(work: Coroutine[Any, Any, T]) -> T:
     """Run `work`; trouble with the broker ends the command with status 1."""
+    import asyncio
+
     from aiokafka.errors import KafkaError
 
     from gasward.broker.connection import BrokerError

@@ -2,11 +2,13 @@
 
 import os
 import signal
+from functools import cache
 from importlib import import_module
 
 import click
 
 from gasward import __version__
+from gasward.cli.loading import loading
 
 # Our matrices are small. Threads only slow them, badly so on a busy machine, and a different
 # number of threads could round differently. This must come before numpy is imported.
@@ -36,6 +38,13 @@ COMMANDS = {
 _RELOAD_ON_SIGHUP = ("worker", "gateway")
 
 
+@cache
+def _command(name: str) -> click.Command:
+    with loading():
+        command: click.Command = import_module(f"gasward.cli.{name}").command
+    return command
+
+
 class Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -51,7 +60,7 @@ class Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = import_module(f"gasward.cli.{cmd_name}").command
+        command = _command(cmd_name)
         for parameter in command.params:
             if isinstance(parameter, click.Option) and parameter.envvar is None:
                 flag = max(parameter.opts, key=len).lstrip("-")

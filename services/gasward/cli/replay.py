@@ -4,11 +4,10 @@ import gc
 import math
 import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from gasward.broker.connection import Connection
-from gasward.broker.packed_settings import UnusableSettingsError
 from gasward.cli.broker_options import broker_options, run_against_broker
 from gasward.cli.cores_option import cores_option
 from gasward.cli.exits import NothingDone, WrongSetup
@@ -17,9 +16,12 @@ from gasward.cli.setup_options import models_option, open_engine, warn
 from gasward.contracts.instants import parse_instant
 from gasward.contracts.outputs import Advisory, Alert, Prognosis, Rejected
 from gasward.intake.files import InputFiles
-from gasward.studies.journal_replay import JournalChoice, JournalReplay
 from gasward.studies.replay import Replay
 from gasward.studies.spread.folding import replay_files
+from gasward.unit.fold import Engine
+
+if TYPE_CHECKING:
+    from gasward.broker.connection import Connection
 
 
 @click.command()
@@ -46,7 +48,7 @@ from gasward.studies.spread.folding import replay_files
 )
 @click.option("--only", metavar="UNIT", help="With --journal: replay this unit alone.")
 @click.option("--until", metavar="TIME", help="With --journal: stop at this time of arrival.")
-@broker_options(required=False)
+@broker_options(required=False, or_none=True)
 def command(
     fleet_path: Path | None,
     models_dir: Path | None,
@@ -56,11 +58,11 @@ def command(
     journal_settings: bool,
     only: str | None,
     until: str | None,
-    connection: Connection,
+    connection: "Connection | None",
 ) -> None:
     """Run the worker's engine over files, or over the journal, and write what it would publish."""
-    journal = journal or bool(connection.address and not files.paths)
-    if journal and (files.paths or not connection.address):
+    journal = journal or bool(connection and not files.paths)
+    if journal and (files.paths or not connection):
         raise click.UsageError("--journal needs --broker, and takes no FILE.")
     if not journal and (only or until):
         raise click.UsageError("--only and --until go with --journal.")
@@ -77,17 +79,33 @@ def command(
     gc.freeze()
     try:
         with Replay(out) as replay:
-            if engine is not None and not journal:
+            if connection and journal:
+                _replay_journal(replay, engine, connection, only, until_s, journal_settings)
+            elif engine:
                 replay_files(replay, engine, files.entries(engine.fleet, time.time()))
-            else:
-                own = engine.rulebook if engine else None
-                choice = JournalChoice(only, until_s, journal_settings)
-                run_against_broker(JournalReplay(replay, own, choice, warn).run(connection))
     except OSError as error:
         raise WrongSetup(f"{error.filename or out}: {error.strerror}") from error
+    _report(replay, out)
+
+
+def _replay_journal(
+    replay: Replay,
+    engine: Engine | None,
+    connection: "Connection",
+    only: str | None,
+    until_s: float,
+    follows_settings: bool,
+) -> None:
+    # Here, because the Kafka client is slow to load.
+    from gasward.broker.packed_settings import UnusableSettingsError
+    from gasward.studies.journal_replay import JournalChoice, JournalReplay
+
+    own = engine.rulebook if engine else None
+    choice = JournalChoice(only, until_s, follows_settings)
+    try:
+        run_against_broker(JournalReplay(replay, own, choice, warn).run(connection))
     except UnusableSettingsError as error:
         raise WrongSetup(f"{error}. Name a fleet file to stand in, with --fleet.") from error
-    _report(replay, out)
 
 
 def _report(replay: Replay, out: Path) -> None:

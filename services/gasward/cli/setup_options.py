@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 import click
 
 from gasward.cli.exits import WrongSetup
+from gasward.cli.loading import loading
+from gasward.concerns import built_in_rules
 from gasward.fleet import Fleet
 from gasward.fleet.model_file import ModelFile
 from gasward.intake.fleet_file import FleetText, read_fleet
@@ -35,6 +38,7 @@ def warn(remark: str) -> None:
 
 
 def open_fleet(fleet_path: Path) -> Fleet:
+    _load_rules()
     with _ending_on_mistakes():
         return read_fleet(fleet_path, warn)
 
@@ -51,6 +55,7 @@ def open_engine(fleet_path: Path, models_dir: Path | None) -> Engine:
 def open_setup(
     fleet_path: Path, models_dir: Path | None
 ) -> tuple[FleetText, dict[str, ModelFile], Engine]:
+    _load_rules()
     with _ending_on_mistakes():
         text = FleetText(fleet_path, warn)
         models = open_models(models_dir)
@@ -58,6 +63,12 @@ def open_setup(
     for name in sorted(models.keys() - engine.fleet.file.types.keys()):
         warn(f"{models_dir}: {name}.json is not used, as {fleet_path} has no type of that name.")
     return text, models, engine
+
+
+@cache
+def _load_rules() -> None:
+    with loading():
+        built_in_rules()
 
 
 @contextmanager
