@@ -20,7 +20,7 @@ from gasward.intake.files.defect_list.header import Sheet
 from gasward.intake.files.defect_list.reader import DefectReader
 from gasward.intake.files.json_file import JsonFile
 from gasward.intake.files.options import FileOptions
-from gasward.intake.files.rows.clashes import Clash
+from gasward.intake.files.rows.clashes import Clash, ClashWatch
 from gasward.intake.files.rows.table import Run, TableReader
 from gasward.intake.files.sorting import Item, Outgoing, merged_by_unit
 from gasward.intake.files.source import Source, opened
@@ -66,7 +66,7 @@ class InputFiles:
                 ]
             entries = _as_one(streams)
             if sum(isinstance(reader, TableReader) for reader in readers) > 1:
-                entries = run.clashes.watch(entries, self._tell_clash)
+                entries = ClashWatch(run.clashes, self._tell_clash).over(entries)
             yield from entries
             yield from _damages(sources)
 

@@ -88,7 +88,9 @@ def find_sheet(
     best = None
     for height in range(1, _MOST_HEADER_ROWS + 1):
         for at in range(len(rows) - height + 1):
-            if not all(map(_may_be_headings, cells[at : at + height])):
+            # Under a wrong delimiter, every row of any table is a cell or two of text.
+            is_narrow = max(map(len, cells[at : at + height])) < (2 if is_told else 3)
+            if is_narrow or not all(map(_may_be_headings, cells[at : at + height])):
                 continue
             columns = _columns(cells[at : at + height], mapped)
             if (best is None or _merit(columns) > best.merit) and _is_list(columns, is_told):

@@ -8,17 +8,15 @@ from math import nan
 from operator import attrgetter
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gasward.contracts.journal import Reading
 from gasward.intake.events import Input
 from gasward.intake.files.grids.groups import Flags, Floats, Groups, Ints, stable_order
 from gasward.intake.files.grids.sorting import RowSorter
+from gasward.intake.files.rows.clashes import ClashWatch
 from gasward.intake.files.rows.table_order import joined
 from gasward.intake.files.rows.twofold import Twofold, Twofolds
 from gasward.intake.limits import MOST_SIGNALS_PER_EVENT
-
-Objects = NDArray[np.object_]
 
 
 class LongOrder(ExitStack):
@@ -39,7 +37,7 @@ class LongOrder(ExitStack):
         return number
 
     def has_signal(self, series: Ints) -> Flags:
-        return np.array([signal is not None for _, signal in self.named], bool).take(series)
+        return _has_signal(self.named).take(series)
 
     def take(
         self, lines: Ints, series: Ints, times_s: Floats, later_s: Floats, values: Floats
@@ -61,13 +59,10 @@ class LongOrder(ExitStack):
             self._sorter.add(np.array([(row.time_s, row.number, *row.held) for row in rows]))
         return unsettled
 
-    def entries(self) -> Iterator[Input]:
-        units, signals = np.array(self.named, object).reshape(-1, 2).T
-        unit_numbers: dict[str, int] = {}
-        of_unit = [unit_numbers.setdefault(unit, len(unit_numbers)) for unit in units]
-        join = _Joiner(units, signals, np.array(of_unit), np.not_equal(signals, np.array(None)))
+    def entries(self, watch: ClashWatch) -> Iterator[Input]:
+        joiner = _Joiner(self.named, watch)
         stretches = self._sorter.in_order(turn_ties=self._is_newest_first)
-        return chain.from_iterable(map(join.readings, stretches))
+        return chain.from_iterable(map(joiner.readings, stretches))
 
     @property
     def _is_newest_first(self) -> bool:
@@ -88,25 +83,29 @@ class LongOrder(ExitStack):
 class _Joiner:
     """Makes one reading of a unit's values of one moment, as `joined` does."""
 
-    def __init__(self, units: Objects, signals: Objects, of_unit: Ints, has_signal: Flags) -> None:
-        self._units, self._signals = units, signals
-        self._of_unit, self._has_signal = of_unit, has_signal
+    def __init__(self, named: list[tuple[str, str | None]], watch: ClashWatch) -> None:
+        self._units, self._signals = np.array(named, object).reshape(-1, 2).T
+        self._of_unit = np.unique(self._units, return_inverse=True)[1]
+        self._has_signal, self._watch = _has_signal(named), watch
 
     def readings(self, rows: Floats) -> Iterator[Input]:
         times_s, series, values = rows[:, 0], rows[:, 2].astype(np.intp), rows[:, 3]
         moments = np.cumsum(np.diff(times_s, prepend=times_s[0]) != 0)
-        of_unit, same = self._of_unit.take(series), Groups.by(moments, series)
-        if same.size < len(rows):
+        of_unit = self._of_unit.take(series)
+        groups = Groups.by(moments, of_unit)
+        if groups.counts().max() <= MOST_SIGNALS_PER_EVENT:
+            if groups.size == len(rows) or (same := Groups.by(moments, series)).size == len(rows):
+                return self._built(groups, times_s, series, values)
             # A signal's second value at a moment is a reading of its own.
             is_repeat = self._has_signal.take(series)
             is_repeat[same.firsts()] = False
             of_unit = np.where(is_repeat, len(self._units) + np.arange(len(rows)), of_unit)
-        groups = Groups.by(moments, of_unit)
-        if groups.counts().max() < MOST_SIGNALS_PER_EVENT:
-            return self._built(groups, times_s, series, values)
+            groups = Groups.by(moments, of_unit)
+            return self._watch.over(self._built(groups, times_s, series, values))
         alone = self._built(Groups(np.arange(len(rows)), len(rows)), times_s, series, values)
         by_moment = groupby(alone, attrgetter("time_s"))
-        return chain.from_iterable(joined(moment, by_id=False) for _, moment in by_moment)
+        whole = chain.from_iterable(joined(moment, by_id=False) for _, moment in by_moment)
+        return self._watch.over(whole)
 
     def _built(
         self, groups: Groups, times_s: Floats, series: Ints, values: Floats
@@ -138,3 +137,7 @@ class _Joiner:
             map(dict, map(islice, repeat(pairs), sizes)),
             map(bad.get, range(groups.size), repeat(())),
         )
+
+
+def _has_signal(named: list[tuple[str, str | None]]) -> Flags:
+    return np.array([signal is not None for _, signal in named], bool)

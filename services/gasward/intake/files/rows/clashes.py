@@ -35,10 +35,15 @@ class Clashes:
         self._signals.add((unit, signal))
         return is_new
 
-    def watch(self, items: Iterable[Item], tell: Callable[[Clash], None]) -> Iterator[Item]:
+
+class ClashWatch:
+    def __init__(self, clashes: Clashes, tell: Callable[[Clash], None]) -> None:
+        self._clashes, self._tell = clashes, tell
+        self._told = 0
+
+    def over(self, items: Iterable[Item]) -> Iterator[Item]:
         """Passes on items that are in order of time."""
         moments: dict[str, tuple[float, dict[str, float]]] = {}
-        told = 0
         for item in items:
             # A reading with an id is corrected by a later one, and not contradicted.
             if isinstance(item, Reading) and item.id is None:
@@ -48,9 +53,10 @@ class Clashes:
                 else:
                     earlier, own = last[1], item.signals
                     differing = [name for name in own if earlier.get(name, own[name]) != own[name]]
-                    news = [name for name in differing if self.is_news(item.unit, name)]
-                    if news and (told := told + 1) <= _MOST_TOLD:
+                    news = [name for name in differing if self._clashes.is_news(item.unit, name)]
+                    if news and self._told < _MOST_TOLD:
+                        self._told += 1
                         values = earlier[news[0]], own[news[0]]
-                        tell(Clash(item.unit, news[0], item.time_s, values))
+                        self._tell(Clash(item.unit, news[0], item.time_s, values))
                     moments[item.unit] = item.time_s, own | earlier
             yield item

@@ -13,7 +13,7 @@ from gasward.intake.collectors.quality import is_failed_value
 from gasward.intake.events import EventReader, Input
 from gasward.intake.files.columns.layout import Layout, Planner
 from gasward.intake.files.formats.delimited import Record
-from gasward.intake.files.rows.clashes import Clash, Clashes
+from gasward.intake.files.rows.clashes import Clash, Clashes, ClashWatch
 from gasward.intake.files.rows.measures import Measures
 from gasward.intake.files.rows.plain_rows import PlainRows
 from gasward.intake.files.rows.row_events import RowEvents
@@ -96,7 +96,7 @@ class TableReader:
             order = yield from read(stack, orders, turns, now_s)
             for remark in self._closing_remarks(order, orders):
                 self._warn(remark)
-            yield from self._run.clashes.watch(order.entries(), self._tell_clash)
+            yield from order.entries(ClashWatch(self._run.clashes, self._tell_clash))
         for remark in turns.remarks(self._run.clashes):
             self._warn(f"{self.table.place}: {remark}")
 

@@ -6,6 +6,7 @@ from itertools import groupby
 from gasward.contracts.instants import format_instant
 from gasward.contracts.journal import EventEntry, Reading
 from gasward.intake.events import Input
+from gasward.intake.files.rows.clashes import ClashWatch
 from gasward.intake.files.rows.twofold import Twofold, Twofolds
 from gasward.intake.files.sorting import Direction, Sorter, Ties
 from gasward.intake.limits import MOST_SIGNALS_PER_EVENT
@@ -50,7 +51,10 @@ class TableOrder(Sorter[Input]):
             self.add(row.time_s, row.number, row.held)
         return unsettled
 
-    def entries(self) -> Iterator[Input]:
+    def entries(self, watch: ClashWatch) -> Iterator[Input]:
+        return watch.over(self._entries())
+
+    def _entries(self) -> Iterator[Input]:
         turn_ties = self._is_newest_first and not self._ties.are_oldest_first
         if not (turn_ties or self._is_long):
             yield from self.in_order()
