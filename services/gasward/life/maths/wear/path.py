@@ -1,6 +1,7 @@
 """A unit's wear so far, in a fixed number of points however long it has run."""
 
 from bisect import bisect_left, bisect_right
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from math import hypot, inf
@@ -19,6 +20,8 @@ _SPARSE_GAP = 0.04
 INCREDIBLE_JUMP = 2.0
 # Until a day has come round again, the swing from night to noon can pass for this much wear.
 DAILY_CYCLE_HOURS, _DAILY_SWING = 36.0, 0.15
+# Wear does not regain half of what it took so long to reach within this share of that time.
+_LONGEST_DIP = 0.1
 _STEPS_REMEMBERED = 30
 _FEWEST_STEPS = 4
 _FEWEST_IN_A_RUN = 4
@@ -45,6 +48,16 @@ class Run:
 
 
 @dataclass(slots=True)
+class Fall:
+    """A fall is taken for a restoration at once. It was only a dip if the wear is back soon."""
+
+    # The path as it would be with nothing forgotten.
+    unbroken: "WearPath"
+    back_at_wear: float
+    until_hours: float
+
+
+@dataclass(slots=True)
 class WearPath:
     """Each point is the mean of `counts` neighbouring blocks; recent points are the finest."""
 
@@ -59,6 +72,7 @@ class WearPath:
     # How far blocks lie from the points that they join; a daily cycle shows here, not in steps.
     scatter: float = 0.0
     suspect: tuple[float, float] | None = None
+    fall: "Fall | None" = None
 
     @property
     def span_hours(self) -> float:
@@ -89,13 +103,23 @@ class WearPath:
             self._accept(age_hours, wear, blocks)
         else:
             self.suspect = (age_hours, wear)
+        if self.fall is not None:
+            self._follow(self.fall)
+
+    def _follow(self, fall: Fall) -> None:
+        if self.latest_age_hours > fall.until_hours:
+            self.fall = None
+        elif self.latest_wear > fall.back_at_wear:
+            whole, self.fall = fall.unbroken, None
+            self.ages_hours, self.wear, self.counts = whole.ages_hours, whole.wear, whole.counts
+            self.scatter = whole.scatter
 
     def add_run(self, run: Run) -> None:
         """Take in merged blocks, to the points that they would have made one by one."""
         if self.wear and (self._is_jump(run.wear) or run.age_of(0) <= self.latest_age_hours):
             self.add(run.age_hours, run.wear, run.blocks)
             return
-        pace, taken = self._recent_pace(), 0
+        pace, taken, self.fall = self._recent_pace(), 0, None
         learned = min(1.0, run.blocks / min(self.steps + run.blocks, _STEPS_REMEMBERED))
         usual_step = self.usual_step + learned * (_STEP_PER_SPREAD * run.spread - self.usual_step)
         offset = run.wear - self.wear[-1] if self.wear and run.blocks < self.counts[-1] else 0.0
@@ -158,6 +182,7 @@ class WearPath:
                 self.wear[place] = factor * self.wear[place] + shift
         if self.latest_age_hours <= before_hours:
             self.latest_wear, self.suspect = factor * self.latest_wear + shift, None
+        self.fall = None
         self.usual_step, self.scatter = abs(factor) * self.usual_step, abs(factor) * self.scatter
 
     def extend(self, later: "WearPath", older_by_hours: float) -> None:
@@ -181,6 +206,7 @@ class WearPath:
             counts=self.counts[kept:],
             latest_age_hours=self.latest_age_hours - renewed_hours,
             suspect=None,
+            fall=None,
         )
 
     def _repeat_latest(self, wear: float) -> None:
@@ -209,9 +235,15 @@ class WearPath:
             kept = 0
         if kept and self.latest_age_hours - self.ages_hours[kept - 1] > self.span_hours / 4:
             kept = 0
+        if self.fall is None and kept < len(self.wear):
+            lasted_hours = self.latest_age_hours - self.ages_hours[kept]
+            until_hours = self.latest_age_hours + _LONGEST_DIP * lasted_hours
+            self.fall = Fall(deepcopy(self), midway, until_hours)
         del self.ages_hours[kept:], self.wear[kept:], self.counts[kept:]
 
     def _accept(self, age_hours: float, wear: float, blocks: int) -> None:
+        if self.fall is not None:
+            self.fall.unbroken._accept(age_hours, wear, blocks)
         if self.ages_hours:
             step = abs(wear - self.latest_wear)
             if self.steps >= _FEWEST_STEPS:
