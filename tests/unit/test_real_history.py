@@ -24,6 +24,11 @@ TURBINE = {
     "block_hours": 24,
 }
 BY_ROTOR = {"running_when": {"signal": "Gen_RPM_Avg", "above": 1000}}
+# So that the signal's own forecast, and not the age, opens the advisory.
+UNDER_E = {
+    "wear": TURBINE["wear"] | {"exponent": 1},
+    "strategy": {"name": "E", "check_hours": 8760},
+}
 UNITS = ("T01", "T07")
 
 
@@ -81,6 +86,7 @@ def nearly(wanted):
     [
         pytest.param({}, id="by-age"),
         pytest.param(BY_ROTOR, id="by-age-running-when"),
+        pytest.param(UNDER_E, id="by-risk"),
     ],
 )
 def test_history_loaded_after_go_live_ends_as_a_clean_replay_and_raises_no_alert(plant, settings):

@@ -1,8 +1,10 @@
 """Rules' memories are a cache of the record, and are built again from it."""
 
 import math
+import random
 
 import msgspec
+import pytest
 from pytest import approx
 
 from gasward.contracts.journal import Reading
@@ -43,6 +45,17 @@ def test_a_burst_of_history_publishes_only_its_net_effect():
     said = turbine.feed(*hourly(1, 4000))
     assert (len(said.outputs) - len(said.advisories), len(said.advisories)) == (1, 1)
     assert said.prognosis.rul_hours.p50 == approx(1000, rel=0.1)
+
+
+@pytest.mark.parametrize("has_ids", [False, True])
+def test_every_reading_of_a_shuffled_history_counts_toward_the_trend(has_ids):
+    past = hourly(1, 3900)
+    for number, reading in enumerate(past if has_ids else ()):
+        reading.id = f"r{number}"
+    turbine = Timeline.of(**WEARING)
+    turbine.feed(*hourly(3900, 3910), *random.Random(0).sample(past, len(past)))
+    blocks = sum(turbine.engine.units["U1"].memories["wear"].path.counts)
+    assert blocks == approx(3909, rel=0.01)
 
 
 def test_a_crash_amid_late_input_repeats_the_same_outputs():

@@ -20,6 +20,7 @@ from gasward.unit.readings import apply_reading
 from gasward.unit.record import cells as cell
 from gasward.unit.record.archive import Thinning
 from gasward.unit.record.placement import Dated, in_order, is_overhaul
+from gasward.unit.record.readings import Moment
 from gasward.unit.record.unit_record import is_cut
 from gasward.unit.record.versions import Filed
 from gasward.unit.rereading import Rereading
@@ -87,8 +88,10 @@ def _rehearse(
     rehearsal = Rehearsal(live)
     standing = (*defects, *real.record.events.standing())
     history = in_order(each for each in standing if not real.profile.refusal(each[1]))
-    rereading = Rereading(live, real, how, [d.event.time for d in history if is_cut(d.event)])
-    steps = _reading_steps(real, live, rereading) + _note_steps(real, live)
+    readings = real.record.readings.in_order(how)
+    cuts_s = [dated.event.time for dated in history if is_cut(dated.event)]
+    rereading = Rereading(live, real, readings.archive, how, cuts_s)
+    steps = _reading_steps(real, live, rereading, readings.moments()) + _note_steps(real, live)
     steps += _event_steps(real, rehearsal, history)
     steps.sort(key=lambda step: (step.time_s, step.rank))
     renewed_s = max((d.event.time for d in history if is_overhaul(d.event)), default=NEVER)
@@ -142,7 +145,9 @@ def _event_steps(real: LiveUnit, rehearsal: Rehearsal, history: list[Dated]) -> 
     return steps
 
 
-def _reading_steps(real: LiveUnit, live: LiveUnit, rereading: Rereading) -> list[_Step]:
+def _reading_steps(
+    real: LiveUnit, live: LiveUnit, rereading: Rereading, moments: list[Moment]
+) -> list[_Step]:
     steps, since_s = [], live.unit.last_reading_s
     for number, facts in enumerate(rereading.facts):
         first_s, last_s = facts[cell.FIRST], facts[cell.LAST]
@@ -157,7 +162,7 @@ def _reading_steps(real: LiveUnit, live: LiveUnit, rereading: Rereading) -> list
                 steps.append(_Step(time_s, _POINT, partial(rereading.pass_point, time_s, meter)))
         steps.append(_Step(first_s, _BEGIN, partial(rereading.begin_cell, number)))
         steps.append(_Step(last_s, _READING, partial(rereading.end_cell, number)))
-    for moment in real.record.readings.moments():
+    for moment in moments:
         if moment[0] > since_s and (sound := real.record.sound_part(moment)) is not None:
             steps.append(_Step(moment[0], _READING, partial(apply_reading, live, *sound, (), None)))
     return steps

@@ -15,20 +15,21 @@ from gasward.unit.live import LiveUnit
 from gasward.unit.readings import tell_block
 from gasward.unit.record import cells as cell
 from gasward.unit.record import hours as hour
-from gasward.unit.record.archive import Thinning
+from gasward.unit.record.archive import Archive, Thinning
 from gasward.unit.status import switch_duty, watch_restart
 
 
 class Rereading:
     """Its methods are called in order of time, between the unit's events and latest readings."""
 
-    def __init__(self, live: LiveUnit, real: LiveUnit, how: Thinning, cuts_s: list[float]) -> None:
+    def __init__(
+        self, live: LiveUnit, real: LiveUnit, archive: Archive, how: Thinning, cuts_s: list[float]
+    ) -> None:
         record, known = real.record, real.unit.held.by_name
         # A habit cannot be told from means, so it is taken as the unit has learned it.
         self._on_change = {name: held for name, held in known.items() if held.is_on_change}
         self._switch_stands = how.switch is not None and how.switch[0] in self._on_change
         self._live, self._record, self._cuts_s = live, record, sorted(cuts_s)
-        archive = record.readings.archive
         cells, sets = archive.tidied(how), archive.hours
         self._signals, self._first_hour = cells.signals, sets.first_hour
         self.facts: list[list[float]] = cells.facts.T.tolist()

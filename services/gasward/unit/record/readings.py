@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from copy import deepcopy
 
 import msgspec
 
@@ -46,12 +47,26 @@ class Readings:
         most = _MOST_ID_BYTES // (80 + 22 * len(filed.fields["signals"]))
         while len(by_id) > most and len(by_id) > _FEWEST_IDS:
             if old := by_id.pop(next(iter(by_id))).fields:
-                self.rows.add(old["time"], old["running_hours"], old["flags"], old["signals"])
+                self._add_row(old)
         return self.rows.size_bytes
 
     def thin(self, how: Thinning) -> None:
         if (batch := self.rows.take_oldest(KEPT_ROW_BYTES)) is not None:
             self.archive.add(batch, how)
+
+    def in_order(self, how: Thinning) -> "Readings":
+        """For a refold: a copy in which no reading stands by itself among the merged ones."""
+        ordered = Readings(StoredReadings(deepcopy(self.rows.sheets)), self.archive)
+        for fields in (filed.fields for filed in self.by_id.values() if filed.fields):
+            ordered._add_row(fields)
+        if (batch := ordered.rows.take_until(self.archive.until_s)) is None:
+            return self
+        ordered.archive = deepcopy(self.archive)
+        ordered.archive.add(batch, how)
+        return ordered
+
+    def _add_row(self, fields: Fields) -> None:
+        self.rows.add(fields["time"], fields["running_hours"], fields["flags"], fields["signals"])
 
     def lacks(self, time_s: float, name: str) -> bool:
         """Whether a value would be news. Among merged readings, one in each hour is."""

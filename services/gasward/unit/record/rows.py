@@ -43,7 +43,7 @@ class Batch:
     meters_hours: Floats
     flags: NDArray[np.int64]
     values: Floats
-    # The time of the first reading that stayed behind.
+    # The time of the first reading that stayed behind, or else of the last that did not.
     next_s: float
 
 
@@ -112,12 +112,22 @@ class Rows:
 
     def take_oldest(self, kept_bytes: int) -> Batch | None:
         """Give up all but about this much, and never a part of one moment."""
+        return self._take(
+            lambda times_s: times_s[-max(1, len(times_s) * kept_bytes // self.size_bytes)]
+        )
+
+    def take_until(self, last_s: float) -> Batch | None:
+        return self._take(lambda times_s: times_s[times_s > last_s].min(initial=math.inf))
+
+    def _take(self, first_kept_s: Callable[[Floats], float]) -> Batch | None:
+        if not self._sheets:
+            return None
         tables = {names: sheet.table() for names, sheet in self._sheets.items()}
         times_s = np.concatenate([table[:, 0] for table in tables.values()])
         is_sorted = len(tables) == 1 and not (times_s[1:] < times_s[:-1]).any()
         if not is_sorted:
             times_s.sort()
-        next_s = float(times_s[-max(1, len(times_s) * kept_bytes // self.size_bytes)])
+        next_s = float(first_kept_s(times_s))
         count = int(times_s.searchsorted(next_s))
         if not count:
             return None
@@ -141,6 +151,7 @@ class Rows:
 
 def _batch(signals: tuple[str, ...], table: Floats, next_s: float) -> Batch:
     rows = table.T.copy()
+    next_s = next_s if next_s < math.inf else float(rows[0, -1])
     return Batch(signals, rows[0], rows[1], rows[2].astype(np.int64), rows[LEADING:], next_s)
 
 
