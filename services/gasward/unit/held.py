@@ -207,9 +207,9 @@ class HeldValues(msgspec.Struct, omit_defaults=True):
             if name in self.step_signals or name in self.step_bad or name in self.lapsed:
                 continue
             held = by_name.get(name)
+            if (expectation.first_within_s if held is None else expectation.stands_s) == math.inf:
+                continue
             if held is None:
-                if expectation.first_within_s == math.inf:
-                    continue
                 held = by_name[name] = Held()
             may_lapse = True
             is_due = runs or (expectation.is_switch and self._comes_while_off(held, expectation))

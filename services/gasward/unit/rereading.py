@@ -5,6 +5,7 @@ from bisect import bisect_left
 
 import msgspec
 import numpy as np
+from numpy.typing import NDArray
 
 from gasward.contracts.instants import SECONDS_PER_HOUR
 from gasward.unit.computed import add_to_merged
@@ -17,6 +18,10 @@ from gasward.unit.record import cells as cell
 from gasward.unit.record import hours as hour
 from gasward.unit.record.archive import Archive, Thinning
 from gasward.unit.status import switch_duty, watch_restart
+
+# A cell that proves to hold a short stop is kept, if the stop cannot have moved its means by more
+# than this share of the spread in the cell before. The time around a failure says most of wear.
+_HARMLESS_SHIFT = 0.5
 
 
 class Rereading:
@@ -52,6 +57,8 @@ class Rereading:
         self._spoiled = sets.flags(hour.BLIND) & ~ran
         self._near_stop = np.zeros_like(ran)
         self._stopped_s: float | None = None
+        self._named = [name in live.profile.named_signals for name in cells.signals]
+        self._usual_spreads: NDArray[np.float32] | None = None
         self._first_ages_hours: dict[int, float] = {}
 
     def _span(self, first_s: float, last_s: float) -> slice:
@@ -148,7 +155,7 @@ class Rereading:
             unit.hours += facts[cell.EXTRA_RUN] / SECONDS_PER_HOUR
         self.note_status()
         wrong = self._record.excluded(first_s, last_s)
-        if wrong is not None and self._is_of_running(facts) and not self._is_cut(first_s, last_s):
+        if wrong is not None and self._is_of_running(number) and not self._is_cut(first_s, last_s):
             counts, means, spreads = (
                 {n: value for n, value in zip(self._signals, row, strict=True) if n not in wrong}
                 for row in self._stats[number].tolist()
@@ -182,12 +189,23 @@ class Rereading:
                     summary.means[name], summary.spreads[name] = held.value, 0.0
                     summary.counts[name] = 1.0
 
-    def _is_of_running(self, facts: list[float]) -> bool:
+    def _is_of_running(self, number: int) -> bool:
         """By what is known now, which may differ from what was believed when it was merged."""
+        facts = self.facts[number]
         span = self._span(facts[cell.FIRST], facts[cell.LAST])
         if facts[cell.STOPPED]:
             return not (self._as_stopped[span] & self._near_stop[span]).any()
-        return not self._spoiled[span].any()
+        spreads = self._stats[number, 2, self._named]
+        if not (spoiled_hours := int(self._spoiled[span].sum())):
+            self._usual_spreads = spreads
+            return True
+        # So large a share of the readings can move a mean by no more than this. The hours at both
+        # ends of a stop count too.
+        sound_hours = int(self._heard[span].sum()) - spoiled_hours - 2
+        if self._usual_spreads is None or sound_hours <= spoiled_hours:
+            return False
+        most_shifts = spreads * math.sqrt((spoiled_hours + 2) / sound_hours)
+        return bool((most_shifts <= _HARMLESS_SHIFT * self._usual_spreads).all())
 
     def _is_cut(self, first_s: float, last_s: float) -> bool:
         after = bisect_left(self._cuts_s, first_s)
