@@ -8,7 +8,7 @@ import yaml
 
 from gasward.contracts.events import parse_event
 from gasward.fleet import Fleet
-from gasward.gateway.web import advisories, deliveries, events, inbound, programme
+from gasward.gateway.web import advisories, defects, deliveries, events, inbound, programme
 from gasward.gateway.web.openapi import document
 from gasward.intake.messages import MessageDecoder
 from tests.gateway.outputs import DAY, FLEET, advisory, event, publish
@@ -59,7 +59,7 @@ def test_the_published_openapi_document_is_current():
 def test_every_public_route_is_described():
     routes = {
         (r.path, r.method)
-        for m in (advisories, deliveries, events, inbound, programme)
+        for m in (advisories, defects, deliveries, events, inbound, programme)
         for r in m.routes
     }
     paths = document()["paths"]

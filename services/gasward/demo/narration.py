@@ -15,6 +15,7 @@ LEGEND = """\
   SIM-B1              simulated booster whose bearing is warned of early, and gets a medium repair
   SIM-L1..3           simulated sections with raw pressures: one fouls, one leaks, one misreads
   SIM-W1..6           simulated wells of SIM-STORE, which loses gas and falls short each March
+  SIM-L4              simulated section that corrodes, is inspected by a pig and is dug up
 
 The tables are by Grudz, Tymkiv, Mykhalkiv and Kostiv (2009). A simulated crew does the work that
 gasward advises. Ctrl-C ends the demo."""

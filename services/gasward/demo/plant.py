@@ -7,6 +7,7 @@ from gasward.contracts.instants import SECONDS_PER_DAY
 from gasward.demo.actor import Actor, Event
 from gasward.demo.booster import Booster
 from gasward.demo.compressor import Compressor, Script
+from gasward.demo.corroding_line import CorrodingLine
 from gasward.demo.crew import Crew
 from gasward.demo.depot import Depot
 from gasward.demo.field import FieldLine, FieldUnit
@@ -76,4 +77,5 @@ def _cast(scale: Timescale, start_s: float) -> list[Actor]:
         LeakingLine("SIM-L2", scale, start_s),
         MisreadLine("SIM-L3", scale, start_s),
         *storage(scale, start_s),
+        CorrodingLine("SIM-L4", scale, start_s),
     ]

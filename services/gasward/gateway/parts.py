@@ -12,6 +12,7 @@ from gasward.gateway.health import Health
 from gasward.gateway.log.reader import LogReader
 from gasward.gateway.metrics import Metrics
 from gasward.gateway.picture.board import Board
+from gasward.gateway.picture.defect_maps import DefectMaps
 from gasward.gateway.picture.histories import Histories
 from gasward.gateway.picture.latest_values import LatestValues
 from gasward.gateway.picture.prognoses import PrognosisFollower
@@ -36,6 +37,7 @@ class Parts:
     pulse: Pulse
     reader: LogReader
     histories: Histories
+    defect_maps: DefectMaps
     feed: Feed
     poster: Poster
     programme: ProgrammeDesk

@@ -31,6 +31,7 @@ from gasward.gateway.metrics import Metrics
 from gasward.gateway.parts import Parts
 from gasward.gateway.picture.board import Board
 from gasward.gateway.picture.checkpoint import CheckpointStore
+from gasward.gateway.picture.defect_maps import DefectMaps
 from gasward.gateway.picture.histories import Histories
 from gasward.gateway.picture.latest_values import LatestValues
 from gasward.gateway.picture.prognoses import PrognosisFollower
@@ -182,6 +183,7 @@ async def _assemble(
         pulse=Pulse(reader, topics.journal),
         reader=reader,
         histories=histories,
+        defect_maps=DefectMaps(histories),
         feed=Feed(reader, revisions, board, metrics),
         poster=poster,
         programme=ProgrammeDesk(programmes, board, health, poster, audit, metrics),

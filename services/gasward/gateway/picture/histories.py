@@ -38,10 +38,13 @@ class _Watched:
     history: UnitHistory
     saved: SavedUnit
     read_to: dict[TopicPartition, Mark] = field(default_factory=dict)
+    is_record_read: bool = False
     sampled: bool = False
     complete: bool = False
     # What it holds may be gone from the topics, or would be counted twice by the next read.
     is_spoilt: bool = False
+    # Of the last state that was found, and only of a section with a wall.
+    parts: dict[str, bytes] = field(default_factory=dict)
     reading: asyncio.Task[None] | None = None
 
 
@@ -73,6 +76,12 @@ class Histories:
         member = self._board.member(unit)
         watched = await self._read_on(unit, member.settings if member else None, patience_s)
         return watched.history.told(identity)
+
+    async def saved_parts(self, unit: str) -> dict[str, bytes] | None:
+        """Of a section with a wall; empty if it has no state, and None until that is known."""
+        member = self._board.member(unit)
+        watched = await self._read_on(unit, member.settings if member else None, PATIENCE_S)
+        return watched.parts if watched.parts or watched.is_record_read else None
 
     async def _read_on(
         self, unit: str, settings: UnitSettings | None, patience_s: float
@@ -138,7 +147,9 @@ class Histories:
         start, end = await self._unread(home, watched)
         if parts := await watched.saved.newest(home, start, end.next_offset):
             watched.history.recorded = await asyncio.to_thread(Recorded.of, parts)
-        watched.read_to[home] = end
+            member = self._board.member(unit)
+            watched.parts = parts if member and member.settings.wall else {}
+        watched.read_to[home], watched.is_record_read = end, True
 
     async def _read_prognoses(self, watched: _Watched) -> None:
         history, homes = watched.history, self._board.prognosis_homes

@@ -239,6 +239,9 @@ class UnitHistory:
                 for settled in oldest.standing(self._retractions()).values():
                     self._merge(settled.told)
             return
+        if entry.fields.get("kind") == "defect":
+            # They have a page of their own, and a pig's list would push out every other event.
+            return
         try:
             event = parse_event(entry.fields)
         except ValueError:

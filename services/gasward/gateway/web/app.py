@@ -13,6 +13,7 @@ from gasward.gateway.posting import ForbiddenError, RefusedError
 from gasward.gateway.web import (
     advisories,
     audit,
+    defects,
     deliveries,
     early_warnings,
     events,
@@ -65,7 +66,7 @@ def build_app(parts: Parts) -> web.Application:
     for module in (advisories, events, deliveries, overview, lists, early_warnings, signals, unit):
         app.add_routes(module.routes)
     app.add_routes([*fleet.routes, *inbound.routes, *planner.routes, *audit.routes])
-    app.add_routes(programme.routes)
+    app.add_routes([*programme.routes, *defects.routes])
     for path in CONSOLE.rglob("*"):
         if path.suffix in _FILE_TYPES:
             name = path.relative_to(CONSOLE).as_posix()

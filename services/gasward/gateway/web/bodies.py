@@ -1,9 +1,12 @@
 """The bodies of the public HTTP interface, other than events and advisories themselves."""
 
+from typing import Literal
+
 from pydantic import BaseModel, ConfigDict, Field
 
 from gasward.contracts.instants import Instant
 from gasward.contracts.outputs import Advisory, Published
+from gasward.gateway.picture.defect_map import DefectClass
 from gasward.programme.studies.result import Programme
 
 
@@ -125,3 +128,78 @@ class ProgrammeChoice(BaseModel):
 
 class DatesPosted(Published):
     posted: int = Field(description="How many `response` events; none if it was approved before.")
+
+
+class DefectPoint(Published):
+    position_m: float = Field(description="Of its upstream edge, by the latest run's odometer.")
+    urgency: DefectClass = Field(alias="class", description="`unassessed` needs an engineer.")
+    feature: str = Field(description="As in the event `defect`.")
+    depth_percent: float | None = Field(description="Of the wall, as it was measured.")
+    safe_mpa: float | None = Field(description="Gauge. Null for all but metal loss.")
+
+
+class ListedDefect(DefectPoint):
+    """Fields with no description are those of the event `defect`."""
+
+    failure_mpa: float | None = Field(description="Gauge, with the depth's tolerance.")
+    erf: float | None = Field(description="MAOP over the safe pressure.")
+    due: Instant | None = Field(description="When it is to be dug up.")
+    depth_mm: float | None
+    length_mm: float | None
+    width_mm: float | None
+    wall_mm: float
+    clock: float | None
+    side: str | None
+    girth_weld: str | None
+    weld_offset_m: float | None
+    growth_mm_per_year: float | None = Field(description="The rate by which it is dated.")
+    acts_with: int = Field(description="How many others are assessed as one with it.")
+    id: str | None
+    run: str
+    identity: str = Field(description="What a retraction of it names.")
+    source: Literal["pig", "dig"] = Field(description="Which measured it last.")
+    found: Instant = Field(description="When that was.")
+    missing: bool = Field(description="The latest run did not see it.")
+    note: str | None
+
+
+class DefectPage(Published):
+    items: list[ListedDefect]
+    total: int = Field(description="In the stretch and the class, on all pages.")
+
+
+class Stretch(Published):
+    from_m: float
+    to_m: float
+
+
+class DigSite(Stretch):
+    urgency: DefectClass = Field(alias="class", description="That of its worst defect.")
+    due: Instant | None
+    defects: int = Field(description="How many it uncovers.")
+    safe_mpa: float | None = Field(description="The least among them, gauge.")
+
+
+class WallRepair(Stretch):
+    time: Instant
+    method: str | None
+
+
+class InspectionRun(Published):
+    run: str
+    time: Instant
+    defects: int
+
+
+class DefectProfile(Published):
+    length_m: float = Field(description="Of the section, or up to its last defect.")
+    maop_mpa: float = Field(description="The greatest allowed pressure, gauge.")
+    counts: dict[DefectClass, int] = Field(description="Of all the defects in the stretch.")
+    points: list[DefectPoint]
+    thinned: bool = Field(description="`points` has only the worst of each class in each part.")
+    digs: list[DigSite] = Field(description="The most urgent ones in the stretch.")
+    dig_count: int
+    repairs: list[WallRepair] = Field(description="Some or all of those in the stretch.")
+    repair_count: int
+    runs: list[InspectionRun]
+    next_inspection: Instant | None

@@ -9,6 +9,7 @@ from pydantic.json_schema import models_json_schema
 
 from gasward.contracts.events import EVENT_KINDS
 from gasward.contracts.outputs import Advisory
+from gasward.gateway.picture.defect_map import CLASSES, ORDERS
 from gasward.gateway.web import bodies
 from gasward.gateway.web.events import LARGEST_BODY_BYTES, MOST_EVENTS
 from gasward.gateway.web.inbound import INBOUND_PATH
@@ -20,7 +21,7 @@ Json = dict[str, Any]
 _SCHEMAS = "#/components/schemas/"
 _TEXT = {"type": "string"}
 _ANSWERS: tuple[type[BaseModel], ...] = (
-    *(bodies.FeedPage, bodies.OpenPage, bodies.Accepted),
+    *(bodies.FeedPage, bodies.OpenPage, bodies.Accepted, bodies.DefectPage, bodies.DefectProfile),
     *(bodies.Unparked, bodies.Deliveries, bodies.OrdersHeard, bodies.Error),
     *(bodies.ProgrammeState, bodies.DatesPosted),
 )
@@ -28,7 +29,7 @@ _ERRORS = {
     400: "The query or the body is malformed.",
     401: "The token is missing or unknown.",
     403: "The caller lacks the right, or the request comes from another site's page.",
-    404: "There is no such advisory.",
+    404: "There is no such advisory or section.",
     409: "The programme is not the latest or is outdated, or none can be drawn up.",
     410: "It closed long ago; the feed has it.",
     413: f"The body is over {LARGEST_BODY_BYTES} bytes.",
@@ -114,6 +115,7 @@ def _paths() -> Json:
             _parameter("id", "path", "The advisory's id."),
             errors=(404, 410),
         ),
+        **_defect_paths(limit),
         "/api/v1/events": _post(
             "postEvents",
             "Record events. Give each an `id`, so that sending it again is harmless.",
@@ -163,6 +165,37 @@ def _paths() -> Json:
             _answers(200, bodies.Unparked, 413, 415),
         ),
     }
+
+
+def _defect_paths(limit: Json) -> Json:
+    metres = {"type": "number"}
+    stretch = (
+        {**_parameter("unit", "query", "A section that has a `wall`."), "required": True},
+        _parameter("from_m", "query", "Where the stretch begins; by default at the inlet.", metres),
+        _parameter("to_m", "query", "Where it ends; by default at the outlet.", metres),
+    )
+    orders = [sign + order for order in ORDERS for sign in ("", "-")]
+    listing = _get(
+        "listDefects",
+        "A section's defects as they are assessed: screening for an integrity engineer.",
+        bodies.DefectPage,
+        *stretch,
+        _parameter("class", "query", "Only those of this class.", {"enum": list(CLASSES)}),
+        _parameter("sort", "query", "The worst first; a minus reverses it.", {"enum": orders}),
+        _parameter("offset", "query", "How many items to skip.", {"type": "integer", "minimum": 0}),
+        limit,
+        _parameter("format", "query", "With `csv`, all the pages as one file.", {"enum": ["csv"]}),
+        errors=(404,),
+    )
+    listing["get"]["responses"]["200"]["content"]["text/csv"] = {"schema": _TEXT}
+    profile = _get(
+        "getDefectProfile",
+        "A stretch of a section for a chart, of bounded size however many defects it has.",
+        bodies.DefectProfile,
+        *stretch,
+        errors=(404,),
+    )
+    return {"/api/v1/defects": listing, "/api/v1/defects/profile": profile}
 
 
 def _webhook() -> Json:

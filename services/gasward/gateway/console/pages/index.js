@@ -2,6 +2,7 @@
 import alerts from "./alerts.js";
 import audit from "./audit.js";
 import compare from "./compare.js";
+import defects from "./defects.js";
 import earlyWarnings from "./early-warnings.js";
 import fleet from "./fleet.js";
 import load from "./load.js";
@@ -11,4 +12,4 @@ import stations from "./stations.js";
 import system from "./system.js";
 import unit from "./unit.js";
 
-export const PAGES = [alerts, fleet, planner, stations, load, system, earlyWarnings, audit, programme, unit, compare];
+export const PAGES = [alerts, fleet, planner, stations, load, system, earlyWarnings, audit, programme, unit, defects, compare];

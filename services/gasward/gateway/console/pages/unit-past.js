@@ -43,7 +43,7 @@ function eventRow(event, terms, isUndoable) {
   return { id, time, time_precision, what, details: eventWords(event, terms), undo };
 }
 
-function takeBack(event, what) {
+export function takeBack(event, what) {
   ask({
     title: `Take back this event of ${event.unit}?`,
     intro: `${what}, ${when(event)}. The unit is judged as if it had never been entered, and what it closed opens again.`,

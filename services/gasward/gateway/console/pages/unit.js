@@ -77,6 +77,7 @@ function View({ data, query }) {
       <span class="quiet about">${about}${settings?.station && html` · station <a href=${unitLink(settings.station)}>${settings.station}</a>`}<${Criticality} value=${settings?.criticality} /></span>
       <span class="actions last">
         ${["machine", "section"].includes(settings?.kind) && html`<a class="button" href=${link("compare", { units: unit })}>Compare</a>`}
+        ${settings?.wall && html`<a class="button" href=${link("defects", { unit })}>Defects</a>`}
         ${settings?.kind === "station" && html`<a class="button" href=${link("fleet", { station: unit })}>Its units</a><a class="button" href=${link("planner", { station: unit })}>Their work</a>`}
         <${RecordButton} unit=${unit} kind=${settings?.kind} look="primary" />
       </span>

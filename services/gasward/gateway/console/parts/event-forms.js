@@ -2,6 +2,7 @@
 import { hours, sentence } from "../format.js";
 import { condition } from "../words/forms.js";
 import { measureOf, titleOf } from "../words/signals.js";
+import { FEATURES, REPAIR_METHODS } from "./defect-words.js";
 
 const [MACHINE, SECTION, DEPOT] = [["machine"], ["section"], ["depot"]];
 const [WELL, STORE] = [["well"], ["store"]];
@@ -14,6 +15,8 @@ const orderNumber = { ...workOrder, label: "Number of the order" };
 const forUnit = { name: "for_unit", label: "For the unit", maxlength: 200 };
 const removed = amount("removed_m3", "Deposit removed, m³");
 const restores = () => amount("restores", "Share of the age restored", { max: 1, hint: "Only for a medium repair, from 0 to 1: 0.4 takes 40 % off the age by which risk is judged." });
+const upstreamEdge = amount("position_m", "Metres from the inlet to its start", { required: true, isHalf: true });
+const byRun = { name: "odometer_of", label: "By the odometer of the run", placeholder: "The latest", maxlength: 200, isHalf: true };
 
 function meter({ settings, prognosis }) {
   const hint = prognosis && `It stood at ${hours(prognosis.running_hours)}.`;
@@ -53,6 +56,7 @@ function work(name, of, intro, own = () => null) {
 }
 
 // `of` holds the kinds of unit that it suits, and `right` is `recording` unless it is given.
+// `needs` is a setting without which it is not offered.
 export const FORMS = {
   failure: {
     title: "Failure or trip",
@@ -126,13 +130,40 @@ export const FORMS = {
   },
   patrol: { title: "Patrol", of: SECTION, event: { kind: "patrol" }, fields: () => [amount("finds", "Defects found", { step: 1 }), workOrder, note] },
   defect: {
-    title: "Metal loss measured in a dig",
+    title: "Defect measured in a dig",
     of: SECTION,
+    needs: "wall",
+    intro: "It replaces the pig's size of the defect at that place. Metal loss needs its depth and its length.",
     event: { kind: "defect", dig: true },
+    fields: ({ settings: { wall } }) => [
+      upstreamEdge,
+      { name: "feature", label: "Type", type: "choice", options: Object.entries(FEATURES), isHalf: true },
+      amount("depth_mm", "Greatest depth, mm", { isHalf: true }),
+      amount("length_mm", "Length along the pipe, mm", { isHalf: true }),
+      amount("width_mm", "Width, mm", { isHalf: true }),
+      amount("wall_mm", "Sound wall, mm", { isHalf: true, placeholder: wall?.thickness_mm }),
+      { name: "clock", label: "Clock position", placeholder: "4:30", isHalf: true },
+      { name: "side", label: "Side", type: "choice", options: [[undefined, "Not known"], ...["external", "internal", "mid-wall"].map((side) => [side, sentence(side)])], isHalf: true },
+      { name: "girth_weld", label: "Weld upstream", maxlength: 200, isHalf: true },
+      amount("weld_offset_m", "Metres from that weld", { isHalf: true }),
+      { name: "leak", label: "Does it leak", type: "choice", options: [[false, "No"], [true, "Yes"]], isHalf: true },
+      { ...byRun, name: "run" },
+      note,
+    ],
+  },
+  "wall-repair": {
+    title: "Repair of the wall at a place",
+    of: SECTION,
+    needs: "wall",
+    intro: "It closes the defects that it covers, and later runs do not open them again.",
+    timeLabel: "Finished at",
+    event: { kind: "maintenance", work: "repair" },
     fields: () => [
-      amount("position_m", "Metres from the inlet", { required: true }),
-      amount("depth_mm", "Greatest depth, mm", { required: true }),
-      amount("length_mm", "Length along the pipe, mm", { required: true }),
+      upstreamEdge,
+      amount("length_m", "Its length, m", { isHalf: true }),
+      { name: "repair_method", label: "Method", type: "choice", required: true, options: [[undefined, "Choose…"], ...Object.entries(REPAIR_METHODS)] },
+      { ...workOrder, isHalf: true },
+      byRun,
       note,
     ],
   },
@@ -186,4 +217,7 @@ export const FORMS = {
 };
 
 // The form by which an event that is on record can be corrected.
-export const formOf = ({ kind, work }) => (kind !== "comment" && Object.hasOwn(FORMS, work ?? kind) ? FORMS[work ?? kind] : null);
+export function formOf({ kind, work, position_m: place }) {
+  const name = work === "repair" && place != null ? "wall-repair" : (work ?? kind);
+  return kind !== "comment" && Object.hasOwn(FORMS, name) ? FORMS[name] : null;
+}

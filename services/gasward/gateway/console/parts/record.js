@@ -27,11 +27,15 @@ export function recordWork(advisory) {
   const byRule = { "stock-count": "stock-count", patrol: "patrol", "store-survey": "survey", sensor: evidence.suspect && "calibration" };
   const form = FORMS[action === "reorder" ? "order" : byRule[rule] || action];
   const { part, quantity, signals, level } = evidence;
-  const known = { part, quantity, signals, level, work_order };
+  const known = { part, quantity, signals, level, work_order, ...(rule === "defect" && digSite(evidence)), pig: "inspection" };
   // A station asks on behalf of a unit that sends nothing.
   const name = rule === "station-service" ? evidence.unit : advisory.unit;
   return withUnit(name, (unit) => askFor(unit, form, known, `Record as done: ${action} of ${unit.unit}`, advisory));
 }
+
+const digSite = ({ from_m: from, to_m: to, run }) => ({ position_m: from, length_m: Number((to - from).toFixed(3)), odometer_of: run });
+
+export const recordAt = (name, form, known) => withUnit(name, (unit) => askFor(unit, FORMS[form], known, `${FORMS[form].title}: ${unit.unit}`));
 
 export const correct = (name, event) => withUnit(name, (unit) => askToCorrect(unit, event));
 
@@ -57,7 +61,7 @@ export async function loadUnit(unit, hours, signal) {
 }
 
 function recordAnything(unit) {
-  const forms = formsFor(unit.settings.kind).map(([name, { title }]) => [name, title]);
+  const forms = formsFor(unit.settings.kind).filter(([, { needs }]) => !needs || unit.settings[needs]).map(([name, { title }]) => [name, title]);
   const events = may("recording") ? unit.history.events.filter((event) => formOf(event) && !event.retracted) : [];
   const choices = [["", "Choose…"], ...forms, ...(events.length ? [[CORRECTION, "Correction: an event was entered wrongly"]] : [])];
   const check = secondLook();
@@ -133,7 +137,7 @@ function Input({ field: { type, options, signal, isHalf, isAhead, min, max, step
     const names = [...new Set([...options, ...(value ?? [])])];
     return names.length > 0 && html`<fieldset class="ticks"><legend>${field.label} <small>${field.hint}</small></legend>${names.map(box)}</fieldset>`;
   }
-  if (type === "choice") return html`<${Field} ...${field} chosen=${value} options=${options.map(([each, text]) => [each ?? "", text])} />`;
+  if (type === "choice") return html`<${Field} ...${field} isHalf=${isHalf} chosen=${value} options=${options.map(([each, text]) => [each ?? "", text])} />`;
   if (type === "time") return html`<${Field} ...${field} label="${field.label}, ${zone()} time" type="datetime-local" defaultValue=${value && toTheMinute(value)} />`;
   // A phone's decimal keys have no minus sign.
   return html`<${Field} inputmode=${type && min >= 0 ? "decimal" : null} isHalf=${isHalf || Boolean(signal)} ...${field} defaultValue=${value} />`;
