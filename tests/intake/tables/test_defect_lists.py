@@ -228,7 +228,7 @@ def test_readings_beside_a_list_stay_readings(line):
 
 
 NATURES = {
-    "metal-loss": "CORR; ANOM|COCL; Anomaly|Corrosion; External ML; Cluster; Pitting; Коррозия; "
+    "metal-loss": "CORR; AXGR; ANOM|COCL; Anomaly|Corrosion; External ML; Cluster; Pitting; Коррозия; "
     "metal loss-manufacturing anomaly; Metal loss near girth weld; Втрата металу; Аномалия|Каверна",
     "stress-corrosion": "SCC; Stress corrosion cracking; КРН; Стресс-коррозия",
     "crack": "CRAC; GWCR; Crack-like; Crack cluster; Corrosion fatigue; Зона продольных трещин",
@@ -240,7 +240,7 @@ NATURES = {
     "seam-weld": "LWAN; Seam Weld Anomaly - B; Selective seam corrosion; Аномалія поздовжнього шва",
     "other": "Lamination; MIAN; Mill anomaly; Заводской дефект",
     "unknown": "ANOM; OTHE; Anomaly|XQ7; Bend strain; Valve damage; Tapered thing; Weld repair X",
-    "joint": "WELD; GirthWeld; Girth weld; Шов кольцевой; Зварний шов",
+    "joint": "WELD; GW 120; GirthWeld; Girth weld; Шов кольцевой; Зварний шов",
     "fitting": "COMP|VALV; Bend; Above Ground Marker; AGM 12; Area Start Casing; Stopple Tee; "
     "WELD|BENB; Wall thickness change; Кран; Маркер магнитный; Отвод (поворот) начало; Seam weld",
     "sleeve": "REPA|WSLB; Area End Composite Wrap; Start Repair Marker; Муфта",
@@ -325,3 +325,9 @@ def test_a_list_that_went_through_a_spreadsheet(line):
     assert picked(taken, "girth_weld", "weld_offset_m", "time") == [
         ("70", 2.5, "2024-05-14T00:00:00Z")
     ]
+
+
+def test_a_description_names_the_type_only_where_it_can(line):
+    rows = "1,Pit,20,5,see sheet 4\n2,Valve,,,MLV-3\n3,Anomaly,20,5,Gouge\n4,Anomaly,20,5,XQ7\n"
+    taken = line.read(f"{SIZES},Description\n{rows}", **RUN)
+    assert picked(taken, "position_m", "feature") == [(1, None), (3, "gouge"), (4, "other")]

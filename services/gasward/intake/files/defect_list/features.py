@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 import msgspec
 
 from gasward.intake.files.defect_list.cells import Side, clock_hours, says_yes, side_among, side_in
+from gasward.intake.files.defect_list.header import TYPES
 from gasward.intake.files.defect_list.headings import FRACTION, PERCENT, Column, size_mm
 from gasward.intake.files.defect_list.layout import Layout
 from gasward.intake.files.defect_list.natures import HARMLESS, Nature, Natures
@@ -18,6 +19,7 @@ from gasward.intake.spelling import shown
 _DEEPEST_PERCENT = 80.0
 _SIZE_ROLES = ("depth", "dig_depth", "crack_depth", "remaining", "dent_depth")
 _WHOLE_ENDING = re.compile(r"(?<=\d)[.,]0+$")
+_REMARK_ROLES = ("class", "note", "description")
 _REMEMBERED = 4096
 
 
@@ -59,7 +61,7 @@ class FeatureReader:
         self._type_places = [column.index for column in layout.having("type")]
         titles = [sheet.title, *(cell for row in sheet.above for cell in row)]
         # With no column of types, only its titles say what a sheet lists.
-        self.titled = None if "type" in self._by_role else natures.of_titles(titles)
+        self.titled = None if layout.having(*TYPES) else natures.of_titles(titles)
         self._clocks = {
             cell: hours
             for column in layout.having("clock")
@@ -84,13 +86,14 @@ class FeatureReader:
         if row.count("") == len(row) - 1 and not self._is_number(cells.get("position")):
             return None
         types = tuple(map(row.__getitem__, self._type_places))
-        nature = self._nature(types, cells.get("class", ""), cells.get("note", ""))
+        nature = self._nature(types, *(cells.get(role, "") for role in _REMARK_ROLES))
         if nature is Nature.UNSAID and not any(map(str.isdecimal, "".join(row))):
             return None
         for role in cells.keys() & ("id", "weld"):
             # A spreadsheet or pandas may have made 120.0 of the number 120.
             cells[role] = _WHOLE_ENDING.sub("", cells[role])
-        feature = Feature(record, cells, nature, cells.get("type", ""), weld=cells.get("weld"))
+        words = ", ".join(filter(None, (cells.get("type"), cells.get("description"))))
+        feature = Feature(record, cells, nature, words, weld=cells.get("weld"))
         try:
             self._measure(feature, row)
         except UnusableError:

@@ -21,9 +21,10 @@ DEPTHS = frozenset({"depth", "dig_depth", "crack_depth", "remaining"})
 _MOST_HEADER_ROWS = 3
 # No list is wider, and a historian's export may be much wider.
 _MOST_COLUMNS = 300
-_FIGURE = re.compile(r"[-+<]?\d[\d\s.,:+TZ-]*(?:%|mm|m|in|ft)?")
+_FIGURE = re.compile(r"[-+<]?\d(?:.*\d)?\s*(?:%|mm|m|in|ft|Z|[AP]M)?")
+TYPES = frozenset({"type", "description"})
 _OF_PIPE = frozenset({"clock", "weld", "offset", "wall", "side"})
-_TELLING = DEPTHS | _OF_PIPE | {"position", "length", "dig_length", "width", "type", "dent_depth"}
+_TELLING = DEPTHS | _OF_PIPE | {"position", "length", "dig_length", "width", "dent_depth"} | TYPES
 
 
 @dataclass
@@ -98,6 +99,8 @@ def find_sheet(
                 best = Sheet(name, title, header, columns, cells[:at], records, delimiter, options)
     if best is None or (not is_told and _holds_signals(best, names)):
         return None
+    if options.kind and not is_told and not best.having(*DEPTHS):
+        return None
     return None if _holds_events(best, cells[len(best.above) + len(best.header) :]) else best
 
 
@@ -106,7 +109,7 @@ def first_rows(records: Records) -> list[Record]:
 
 
 def _may_be_headings(cells: list[str]) -> bool:
-    return len(cells) <= _MOST_COLUMNS and not any(map(_FIGURE.fullmatch, cells))
+    return 1 < len(cells) <= _MOST_COLUMNS and not any(map(_FIGURE.fullmatch, cells))
 
 
 def _columns(rows: list[list[str]], mapped: dict[str, str]) -> list[Column]:

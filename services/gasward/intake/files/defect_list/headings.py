@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from gasward.contracts.measures import compare
 from gasward.intake.spelling import caseless, keyword, tidy
@@ -104,10 +104,11 @@ _HEADINGS = {
         rf"|(?:расположение|розташування|поверхн\w+|положен\w+){_ITS}",
         "location",
     ),
+    "description": (rf"(?:{_OF}|event )description|(?:описание|опис){_ITS}",),
     "type": (
-        rf"(?:component )?{_OF}(?:type|ident|identification|description|event|kind|category)"
-        r"|feature|anomaly|defect|event (?:description|type|name)|feature (?:name|code)|pof code"
-        rf"|(?:тип|характер|вид|описание|опис|наименование|назва|найменування){_ITS}(?: аббр)?"
+        rf"(?:component )?{_OF}(?:type|ident|identification|event|kind|category)"
+        r"|feature|anomaly|defect|event (?:type|name)|feature (?:name|code)|pof code"
+        rf"|(?:тип|характер|вид|наименование|назва|найменування){_ITS}(?: аббр)?"
         r"|особенность|особливість|дефект|typ",
     ),
     "class": (rf"{_OF}(?:dim\w* |pof )?class(?:ification)?|клас+ р[ао]зм[еі]р[ау]",),
@@ -135,7 +136,19 @@ _HEADINGS = {
 # Fields of the event that only a table in gasward's own words has. They are passed on as they are.
 OWN_FIELDS = ("run", "dig", "revision", "tolerance_mm", "pressure_barg")
 # Roles that a heading with a measure of length never has.
-_WORDY = {"side", "type", "class", "note", "id", "weld", "unit", "line", "source", "time"}
+_WORDY = {
+    "side",
+    "type",
+    "description",
+    "class",
+    "note",
+    "id",
+    "weld",
+    "unit",
+    "line",
+    "source",
+    "time",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,6 +202,7 @@ def size_mm(measure: str | None) -> float | None:
     return _MILE_MM if measure == "mi" else compare(measure, "mm").apply(1.0)
 
 
+@lru_cache(4096)
 def _understood(text: str) -> tuple[str | None, str | None, int]:
     words, measure = _split(text)
     if not words and measure == "km":

@@ -25,7 +25,7 @@ _DEPTHS = ("depth", "dig_depth", "crack_depth")
 _LENGTHS = ("length", "dig_length", "width", "wall", "remaining")
 _DISTANCES = ("position", "offset")
 # All the columns of these roles are read.
-_SEVERAL = ("type", "class", "note", "dent_depth")
+_SEVERAL = ("type", "description", "class", "note", "dent_depth")
 # Of these, two columns of equal rank are a doubt.
 _DECISIVE = ("position", "depth", "dig_depth", "length")
 

@@ -67,7 +67,10 @@ _DENIAL = (
 )
 _DENIED_AFTER = r"\w+ (?:free|not (?:found|detected)|не (?:обнаруж|выявл|виявл)\w+|нет|відсутн\w+)"
 # The Forum's classes of the shape of metal loss.
-_SHAPE = r"(?:gene|pitt|pinh|ax[gs][rl]|ci[gs][rl])\b|general|pitting|pinhole|\w+ (?:groov|slott)"
+_SHAPE = (
+    r"(?:gene|pitt|pinh|ax[gs][rl]|ci[gs][rl])\b|general|pitting|pinhole"
+    r"|(?:axial|circ\w*) (?:groov|slott)ing"
+)
 _CLUSTER = r"cluster|cocl\b|кластер"
 _SLEEVE = (
     r"sleeve|wrap|clamp|clock ?spring|patch|repa(?:ir)?\b|(?:[wcс]sl|wde|coa)[be]\b|муфт|хомут"
@@ -96,7 +99,7 @@ _ENDINGS = r"(?:s|e|es|er|ed|ing|ion|nal+er|[а-яії]{1,3})?"
 _FILLERS = (
     r"area|start|begin|end|of|the|and|above|ground|field|cold|hot|induction|forged|factory|left"
     r"|right|up|down|ball|gate|check|block|main|line|pipeline|pipe|joint|girth|weld|welded|full"
-    r"|external|internal|protection|point|connection|reference|composite|steel|type|a|b|road"
+    r"|ext|external|int|internal|protection|point|connection|reference|composite|steel|type|a|b|road"
     r"|river|rail|barred|other|othe|feature|нач\w+|конец|початок|кінець|шаров\w+|кульов\w+|магн\w+"
     r"|линейн\w+|лінійн\w+|запуск\w*|при[её]м\w*|прийом\w*|компози\w+|металлич\w+|метале\w+"
     r"|упрочн\w+|сварн\w+|зварн\w+|место|сегмент\w*|особенность|особливість|другое|інше|\d+\w?"
@@ -113,17 +116,25 @@ class Natures:
             if keyword(meaning) in meanings
         }
 
-    def of(self, types: Sequence[str], shape: str, note: str) -> Nature:
+    def of(self, types: Sequence[str], shape: str, note: str, description: str = "") -> Nature:
         """`types` are the cells that say what it is, and `shape` is its class of size."""
+        nature = self._of([*types, description], shape, note)
+        if nature is Nature.UNKNOWN and description:
+            # Beside a known type, a description may be any remark.
+            typed = self._of(types, shape, f"{note} {description}")
+            is_doubted = typed in HARMLESS and _has(_ANOMALY, _plain(description))
+            return nature if typed is Nature.UNSAID or is_doubted else typed
+        return nature
+
+    def _of(self, types: Sequence[str], shape: str, note: str) -> Nature:
+        types = [cell for cell in types if not is_blank(cell)]
         given = [self._given[word] for word in map(keyword, types) if word in self._given]
         given = given or [
             _OWN_WORDS[cell] for cell in types if len(types) == 1 and cell in _OWN_WORDS
         ]
-        texts = [_plain(cell) for cell in types if not is_blank(cell)]
+        texts = [_plain(cell) for cell in types]
         said = given or [_nature(text) for text in texts]
         nature = min(said, key=_GRAVEST_FIRST.index, default=Nature.UNSAID)
-        if nature is Nature.UNKNOWN and Nature.METAL_LOSS in said and _are_broad(texts):
-            nature = Nature.METAL_LOSS
         if not given and any(_has(_ANOMALY, text) for text in texts):
             if nature in HARMLESS:
                 is_of_weld = Nature.GIRTH_WELD in said
@@ -169,11 +180,11 @@ def _nature(text: str) -> Nature:
         return signed or Nature.UNKNOWN
     if is_flawed and _has(_WELD, re.sub(rf"\b{_BESIDE}.*", "", text)):
         return _of_weld(text)
-    if signed or re.fullmatch(rf"(?:(?:ext|int)\w* )?(?:{_CLUSTER})", text):
+    if signed or re.fullmatch(rf"(?:(?:ext|int)\w* )?(?:{_CLUSTER}|{_SHAPE})", text):
         return Nature.METAL_LOSS
     if _has(_FLAW, text):
         return Nature.OTHER
-    if re.fullmatch(_GIRTH_WELD, text):
+    if re.fullmatch(rf"(?:{_GIRTH_WELD})(?: no)?(?: ?\d+)?", text):
         return Nature.GIRTH_WELD
     words = re.sub(_FITTING_PHRASE, "fitting", text).replace("off take", "offtake").split()
     rest = [word for word in words if not re.fullmatch(rf"{_FILLERS}|(?:{_ANOMALY})\w*", word)]
@@ -185,12 +196,6 @@ def _nature(text: str) -> Nature:
     others = " ".join(word for word in rest if word not in fittings)
     is_sleeve = re.fullmatch(rf"(?:(?:{_SLEEVE})\w* ?)+", others)
     return Nature.SLEEVE if is_sleeve else Nature.UNKNOWN
-
-
-def _are_broad(texts: list[str]) -> bool:
-    """Whether what is not known of metal loss is only its side or its shape."""
-    unknown = (text for text in texts if _nature(text) is Nature.UNKNOWN)
-    return all(_has(_SHAPE, text) or re.fullmatch(r"int|ext", text) for text in unknown)
 
 
 def _warned_of(remark: str, nature: Nature) -> Nature:

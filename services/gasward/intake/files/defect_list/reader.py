@@ -9,7 +9,7 @@ from gasward.contracts.outputs import Rejected
 from gasward.intake.events import EventReader, Input
 from gasward.intake.files.defect_list.account import Account
 from gasward.intake.files.defect_list.features import Feature, FeatureReader
-from gasward.intake.files.defect_list.header import DEPTHS, Sheet
+from gasward.intake.files.defect_list.header import DEPTHS, TYPES, Sheet
 from gasward.intake.files.defect_list.headings import OWN_FIELDS
 from gasward.intake.files.defect_list.joints import complete
 from gasward.intake.files.defect_list.layout import Layout
@@ -55,7 +55,7 @@ class DefectReader:
                     _List(layout, Origin(layout, events.names), FeatureReader(layout))
                 )
             except SetupError as error:
-                if len(sheets) == 1 or sheet.having("type", "length", "dent_depth", *DEPTHS):
+                if len(sheets) == 1 or sheet.having("length", "dent_depth", *TYPES, *DEPTHS):
                     raise
                 warn(f"{error} It sizes no defect, and is passed over.")
 
