@@ -120,6 +120,13 @@ def test_the_store_has_a_well_to_treat_a_loss_and_a_winter_that_falls_short(stor
     assert {a.unit for a in latest if a.rule == "well-treatment"} == {"SIM-W1", "SIM-W2"}
 
 
+def test_the_worst_defect_is_repaired_and_the_other_digs_wait_for_the_planner(story):
+    digs = {a.id: a for a in story.said.advisories if (a.unit, a.rule) == ("SIM-L4", "defect")}
+    assert sorted((round(a.evidence["position_m"]), a.status) for a in digs.values()) == [
+        *((11_830, "open"), (41_250, "done"), (63_020, "open"), (88_140, "open"))
+    ]
+
+
 def test_the_leak_is_placed_where_it_was_simulated(story):
     found = [a.evidence for a in story.said.alerts if (a.rule, a.severity) == ("leak", "critical")]
     assert found

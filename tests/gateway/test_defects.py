@@ -36,7 +36,7 @@ def gateway(shared_plant):
 
 def test_the_routes_give_a_stretch_in_order_and_as_a_spreadsheet(gateway):
     page = DefectPage.model_validate(call(gateway, f"{LIST}&limit=3").json)
-    assert (page.items[0].urgency, round(page.items[0].position_m)) == ("immediate", 168)
+    assert (page.items[0].urgency, page.items[0].length_mm) == ("immediate", 800)
     stretch = call(gateway, f"{LIST}&from_m=100&to_m=200&sort=-position").json["items"]
     places = [item["position_m"] for item in stretch]
     assert len(places) > 3

@@ -3,6 +3,7 @@ import { queryText } from "./route.js";
 import { state, update } from "./state.js";
 
 const PATIENCE_MS = 15000;
+const DOWNLOAD_PATIENCE_MS = 180000;
 
 export class Refusal extends Error {}
 
@@ -40,7 +41,7 @@ export async function post(path, body) {
 }
 
 export async function download(path, query) {
-  const response = await call(`api/${path}?${queryText({ ...query, format: "csv" })}`);
+  const response = await call(`api/${path}?${queryText({ ...query, format: "csv" })}`, {}, DOWNLOAD_PATIENCE_MS);
   const anchor = document.createElement("a");
   anchor.href = URL.createObjectURL(await response.blob());
   anchor.download = response.headers.get("Content-Disposition").match(/"(.+)"/)[1];

@@ -26,6 +26,8 @@ class DefectMap:
         def figures(name: str) -> NDArray[np.float64]:
             return np.array([defect[name] for defect in defects], dtype=float)
 
+        # Nearly every pit would be a dig some day.
+        self._digs = [dig for dig in listing.digs if dig["class"] != "monitored"]
         self._position_m, self._safe_mpa = figures("position_m"), figures("safe_mpa")
         self._end_m = self._position_m + np.nan_to_num(figures("length_mm")) / 1000
         self._percent = 100 * figures("depth_mm") / figures("wall_mm")
@@ -53,7 +55,7 @@ class DefectMap:
         listing, rows = self.listing, self.rows(from_m, to_m, "position")
         counts = np.bincount(self._class[rows], minlength=len(CLASSES)).tolist()
         drawn = rows if len(rows) <= MOST_POINTS else self._worst(from_m, to_m)
-        digs, repairs = (_within(each, from_m, to_m) for each in (listing.digs, listing.repairs))
+        digs, repairs = (_within(each, from_m, to_m) for each in (self._digs, listing.repairs))
         return {
             "last_m": float(self._end_m.max(initial=0.0)),
             "counts": dict(zip(CLASSES, counts, strict=True)),

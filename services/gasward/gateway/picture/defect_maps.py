@@ -1,11 +1,10 @@
 """The defects of the sections that someone looks at, assessed from their saved state."""
 
 import asyncio
-import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from gasward.contracts.instants import SECONDS_PER_HOUR
+from gasward.contracts.instants import SECONDS_PER_DAY
 from gasward.defects.studies.listing import Listing, listing_of
 from gasward.fleet import UnitSettings
 from gasward.gateway.picture.defect_map import DefectMap
@@ -22,9 +21,13 @@ PATIENCE_S = 10.0
 class _Drawn:
     parts: Mapping[str, bytes]
     settings: UnitSettings
-    # All else that the assessment rests on.
-    basis: tuple[object, ...]
+    day: float
+    # The defects and the events, which hold the repairs.
+    basis: object
     found: DefectMap
+
+    def holds_for(self, settings: UnitSettings, now_s: float) -> bool:
+        return (self.settings, self.day) == (settings, now_s // SECONDS_PER_DAY)
 
 
 class DefectMaps:
@@ -32,16 +35,16 @@ class DefectMaps:
         self._histories = histories
         self._latest: dict[str, asyncio.Task[_Drawn]] = {}
 
-    async def of(self, unit: str, settings: UnitSettings) -> DefectMap | None:
+    async def of(self, unit: str, settings: UnitSettings, now_s: float) -> DefectMap | None:
         """None while they are being read. Raises UnreadableStateError."""
         parts = await self._histories.saved_parts(unit)
         if parts is None:
             return None
         task = self._latest.pop(unit, None)
         before = task.result() if task and task.done() and not task.exception() else None
-        is_current = before is not None and before.parts is parts and before.settings == settings
+        is_current = before and before.parts is parts and before.holds_for(settings, now_s)
         if task is None or (task.done() and not is_current):
-            task = asyncio.create_task(asyncio.to_thread(_drawn, parts, settings, before))
+            task = asyncio.create_task(asyncio.to_thread(_drawn, parts, settings, now_s, before))
         self._latest[unit] = task
         if len(self._latest) > SECTIONS_KEPT:
             del self._latest[next(iter(self._latest))]
@@ -49,12 +52,13 @@ class DefectMaps:
         return task.result().found if task.done() else None
 
 
-def _drawn(parts: Mapping[str, bytes], settings: UnitSettings, before: _Drawn | None) -> _Drawn:
+def _drawn(
+    parts: Mapping[str, bytes], settings: UnitSettings, now_s: float, before: _Drawn | None
+) -> _Drawn:
     """Each save brings new readings, which change nothing here."""
-    now_s = time.time()
     record = storage.opened(parts)[1] if parts else None
-    basis = (record and (record.defects.digest(), record.events.parts()), now_s // SECONDS_PER_HOUR)
-    if before and (before.settings, before.basis) == (settings, basis):
-        return _Drawn(parts, settings, basis, before.found)
+    basis = record and (record.defects.digest(), record.events.parts())
+    if before and before.basis == basis and before.holds_for(settings, now_s):
+        return replace(before, parts=parts)
     listing = listing_of(record, settings, now_s) if record else Listing([], [], [], [], None)
-    return _Drawn(parts, settings, basis, DefectMap(listing))
+    return _Drawn(parts, settings, now_s // SECONDS_PER_DAY, basis, DefectMap(listing))

@@ -197,7 +197,7 @@ class DefectProfile(Published):
     counts: dict[DefectClass, int] = Field(description="Of all the defects in the stretch.")
     points: list[DefectPoint]
     thinned: bool = Field(description="`points` has only the worst of each class in each part.")
-    digs: list[DigSite] = Field(description="The most urgent ones in the stretch.")
+    digs: list[DigSite] = Field(description="The most urgent; none of them only monitored.")
     dig_count: int
     repairs: list[WallRepair] = Field(description="Some or all of those in the stretch.")
     repair_count: int

@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import time
 
 from aiohttp import web
 
@@ -48,7 +49,9 @@ async def _map_of(request: web.Request) -> tuple[DefectMap, UnitSettings]:
     if member is None or member.settings.wall is None:
         raise Problem(404, f"There is no section {name[:200]} with a `wall` in the fleet file.")
     try:
-        found = await parts.defect_maps.of(name, member.settings)
+        found = await parts.defect_maps.of(
+            name, member.settings, parts.board.present_s(time.time())
+        )
     except UnreadableStateError as error:
         raise Problem(503, f"The defects of {name[:200]} cannot be shown: {error}") from error
     if found is None:

@@ -3,7 +3,7 @@ import { get } from "../api.js";
 import { NOTHING, counted, day, figure, sentence } from "../format.js";
 import { html } from "../html.js";
 import { DefectChart, Shape } from "../parts/defect-chart.js";
-import { CLASSES, REPAIR_METHODS, SCREENING, clockFace, featureName, place } from "../parts/defect-words.js";
+import { CLASSES, REPAIR_METHODS, SCREENING, clockFace, featureName, limitText, place } from "../parts/defect-words.js";
 import { Empty, Export, Pager, Table, Tabs } from "../parts/listing.js";
 import { Facts, Flag } from "../parts/marks.js";
 import { recordAt } from "../parts/record.js";
@@ -36,7 +36,7 @@ function stretchLink([from, to], length) {
 }
 
 const Class = ({ name }) => html`<${Flag} severity=${CLASSES[name][1]}>${CLASSES[name][0]}<//>`;
-const pressure = (safe) => (safe == null ? html`<span class="quiet">Not known</span>` : `${safe.toFixed(2)} MPa`);
+const pressure = (safe) => (safe == null ? html`<span class="quiet">Not known</span>` : limitText(safe));
 const dated = (time) => (time ? html`<time>${day(time)}</time>` : NOTHING);
 const aside = (...parts) => html` <small>${parts.filter(Boolean).join(", ")}</small>`;
 const around = (from, to, text) => html`<a href=${linkWith({ from_m: Math.max(0, from - AROUND_M).toFixed(1), to_m: (to + AROUND_M).toFixed(1), view: "" })}>${text}</a>`;
@@ -93,7 +93,7 @@ function Along({ data: { points, digs, repairs, range, thinned, length_m: length
   const [from, to] = range;
   const span = to - from;
   const move = (text, by, grow) => html`<a class="button" href=${stretchLink([from + span * (by - grow), to + span * (by + grow)], length)}>${text}</a>`;
-  const stretches = [...repairs.map((each) => ({ ...each, look: "repair" })), ...digs.filter((dig) => dig.class !== "monitored").map((each) => ({ ...each, look: "dig" }))];
+  const stretches = [...repairs.map((each) => ({ ...each, look: "repair" })), ...digs.map((each) => ({ ...each, look: "dig" }))];
   const shared = { range, stretches, onZoom: (stretch) => (location.hash = stretchLink(stretch, length)) };
   const assessed = points.filter((point) => point.safe_mpa != null && point.class !== "repaired");
   const highest = Math.max(maop, ...assessed.map((point) => point.safe_mpa));

@@ -1,4 +1,4 @@
-import { day, hours, moment, percent, sentence } from "../format.js";
+import { day, figure, hours, moment, percent, sentence } from "../format.js";
 import { html } from "../html.js";
 import { AdvisoryList } from "../parts/advisory.js";
 import { AlertList } from "../parts/alert.js";
@@ -45,6 +45,7 @@ function Summary({ prognosis, settings }) {
     life && ["Forecast from", forecastMethod(prognosis.method)],
     prognosis.state !== null && prognosis.status !== "failed" && ["Condition", sentence(settings?.states[prognosis.state]?.name ?? `state ${prognosis.state}`)],
     details.cleaning?.cleaned && ["Last cleaned", day(details.cleaning.cleaned)],
+    details.defects && ["Known defects", html`<a href=${link("defects", { unit: prognosis.unit })}>${figure(details.defects.known)}</a>`],
     details.patrol?.due && ["Next patrol", day(details.patrol.due)],
     hasAge && ["Since its overhaul", details.age?.certain === false ? ageRange(details.age) : hours(prognosis.age_hours)],
     details.medium_repairs && ["Age for its risk", html`${hours(details.medium_repairs.virtual_age_hours)} <small>after medium repair</small>`],

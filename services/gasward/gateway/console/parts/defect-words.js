@@ -38,6 +38,8 @@ export const SCREENING = "This is screening for an integrity engineer, and not a
 
 export const featureName = (feature) => FEATURES[feature] ?? sentence(feature);
 export const place = (metres) => `${metres.toLocaleString("en-GB", { maximumFractionDigits: 2 })} m`;
+// A limit is never rounded up.
+export const limitText = (mpa) => `${(Math.floor(100 * mpa + 1e-9) / 100).toFixed(2)} MPa`;
 
 export function clockFace(hours) {
   const minutes = Math.round(60 * hours);
@@ -45,5 +47,5 @@ export function clockFace(hours) {
 }
 
 export function pointWords({ position_m: metres, feature, depth_percent: depth, safe_mpa: safe }) {
-  return [place(metres), featureName(feature), depth != null && `${figure(depth)} %`, safe != null && `${safe.toFixed(2)} MPa`].filter(Boolean).join(" · ");
+  return [place(metres), featureName(feature), depth != null && `${figure(depth)} %`, safe != null && limitText(safe)].filter(Boolean).join(" · ");
 }

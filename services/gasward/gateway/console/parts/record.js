@@ -18,13 +18,13 @@ export function RecordButton({ unit, kind, look }) {
   return formsFor(kind).length > 0 && html`<button class=${look} data-key="r" onClick=${() => withUnit(unit, recordAnything)}>Record</button>`;
 }
 
-// A station's order of overhauls is met by the work on its units.
+// A station's order of overhauls is met by the work on its units, and the count of further digs by those digs.
 // A store's plan, its books and its wells' readings are met by no event, but by coming right.
-export const canRecord = (advisory) => !["station-order", "station-service", "store-season", "store-wells", "store-books", "well-readings"].includes(advisory.rule);
+export const canRecord = (advisory) => !["station-order", "station-service", "store-season", "store-wells", "store-books", "well-readings"].includes(advisory.rule) && !advisory.evidence.more_digs;
 
 export function recordWork(advisory) {
   const { action, evidence, rule, work_order } = advisory;
-  const byRule = { "stock-count": "stock-count", patrol: "patrol", "store-survey": "survey", sensor: evidence.suspect && "calibration" };
+  const byRule = { "stock-count": "stock-count", patrol: "patrol", "store-survey": "survey", sensor: evidence.suspect && "calibration", defect: "wall-repair", "defect-inspection": "pig-launch" };
   const form = FORMS[action === "reorder" ? "order" : byRule[rule] || action];
   const { part, quantity, signals, level } = evidence;
   const known = { part, quantity, signals, level, work_order, ...(rule === "defect" && digSite(evidence)), pig: "inspection" };
