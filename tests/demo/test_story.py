@@ -41,6 +41,7 @@ def assert_the_year_is_whole(story):
         "well-treatment",
     }
     alerted = {"limit", "failure", "efficiency", "leak", "station", "deviation", "store-season"}
+    alerted.add("defect")
     assert rules_of(story.said.advisories, "done") >= advised
     assert rules_of(story.said.alerts, "resolved") == alerted
     assert not story.said.rejected
@@ -123,7 +124,7 @@ def test_the_store_has_a_well_to_treat_a_loss_and_a_winter_that_falls_short(stor
 def test_the_worst_defect_is_repaired_and_the_other_digs_wait_for_the_planner(story):
     digs = {a.id: a for a in story.said.advisories if (a.unit, a.rule) == ("SIM-L4", "defect")}
     assert sorted((round(a.evidence["position_m"]), a.status) for a in digs.values()) == [
-        *((11_830, "open"), (41_250, "done"), (63_020, "open"), (88_140, "open"))
+        *((41_250, "done"), (63_020, "open"), (101_830, "open"), (112_140, "open"))
     ]
 
 

@@ -18,19 +18,22 @@ from tests.support.processes import wait_for
 expect = pytest.importorskip("playwright.sync_api").expect
 EXAMPLE = Path(__file__).parents[2] / "examples" / "pig_lists"
 LIST = "/api/v1/defects?unit=L1"
+TWIN = "/api/v1/defects?unit=L2"
 HOSTILE = "=<img src=x>"
 
 
 @pytest.fixture(scope="module")
 def gateway(shared_plant):
-    shared_plant.write_fleet((EXAMPLE / "fleet.yaml").read_text())
+    shared_plant.write_fleet((EXAMPLE / "fleet.yaml").read_text() + "  L2: {type: dn1400}\n")
     service = shared_plant.start("gateway", "--port").ready()
     shared_plant.worker().ready()
     files = InputFiles((EXAMPLE / "run-2024.csv",), warn=lambda _: None)
     listed = [entry.fields for entry in files.entries(read_fleet(EXAMPLE / "fleet.yaml"), 2e9)]
     odd = {**listed[0], "id": "odd", "position_m": 700, "feature": "other", "note": HOSTILE}
-    shared_plant.send([event("patrol", "L1"), *listed, odd])
-    wait_for(lambda: call(service, LIST).json.get("total") == 39)
+    # The browser changes L2.
+    twins = [{**each, "unit": "L2"} for each in (*listed, odd)]
+    shared_plant.send([event("patrol", "L1"), *listed, odd, *twins])
+    wait_for(lambda: all(call(service, path).json.get("total") == 39 for path in (LIST, TWIN)))
     return service
 
 
@@ -74,12 +77,12 @@ def test_a_list_does_not_push_out_the_other_events_of_its_section(gateway):
         shown = call(gateway, "/api/console/history?unit=L1").json
         return shown["complete"] and {each["kind"] for each in shown["events"]}
 
-    assert wait_for(kinds) - {"maintenance"} == {"patrol"}
+    assert wait_for(kinds) == {"patrol"}
 
 
 @pytest.mark.long
 def test_an_engineer_zooms_in_and_records_a_dig_and_a_repair(gateway, visit):
-    page = visit(gateway, "unit?unit=L1")
+    page = visit(gateway, "unit?unit=L2")
     page.get_by_role("link", name="Defects", exact=True).click()
     expect(page.get_by_text("screening for an integrity engineer, and not")).to_be_visible()
     expect(page.get_by_text(HOSTILE)).to_be_visible()
@@ -98,7 +101,7 @@ def test_an_engineer_zooms_in_and_records_a_dig_and_a_repair(gateway, visit):
     dialog.get_by_role("button", name="Record").click()
     page.get_by_role("link", name="Repairs 1").click()
     expect(rows).to_contain_text("Welded sleeve")
-    assert call(gateway, f"{LIST}&class=repaired").json["total"] == 1
+    assert call(gateway, f"{TWIN}&class=repaired").json["total"] == 1
 
     page.get_by_role("link", name="Whole line").click()
     page.get_by_role("link", name="All 39").click()

@@ -12,7 +12,7 @@ YEAR_S = 365.25 * SECONDS_PER_DAY
 WALL_MM, JOINT_M = 16.5, 11.5
 RUN_DAY, YEARS_BETWEEN_RUNS = 235, 5
 TOOL_NOISE_MM = 0.6
-# Stretches of wet soil, in km, and the shallow pits in each.
+# Three stretches of wet soil and the whole line, in km, and the shallow pits in each.
 WET_KM, PITS = ((8, 14), (39, 47), (86, 90), (0, 120)), 60
 READING_S = 3 * 3600.0
 
@@ -28,11 +28,11 @@ class Flaw:
     feature: str = "metal-loss"
 
 
-# One to dig up at once, two within the year, and a dent for an engineer.
+# One to dig up at once, a dent for an engineer, and two where the pressure lets them wait.
 WORST = (
     Flaw(41_250, 8.3, 800, 0.9),
-    Flaw(11_830, 5.6, 380, 0.35),
-    Flaw(88_140, 6.0, 330, 0.4),
+    Flaw(101_830, 5.2, 380, 0.6),
+    Flaw(112_140, 5.3, 330, 0.7),
     Flaw(63_020, 0, 450, 0, 12.0, "dent"),
 )
 
@@ -56,8 +56,8 @@ class CorrodingLine(Actor):
             if not self._is_inspected and at_s >= self._run_s:
                 self._is_inspected = True
                 # The earlier list is loaded with the new one, as an operator would.
-                yield from self._listed(at_s, YEARS_BETWEEN_RUNS)
                 yield from self._listed(at_s, 0)
+                yield from self._listed(at_s, YEARS_BETWEEN_RUNS)
             signals = line_signals(at_s, self.random, CLEAN)
             del signals["flow_out"]
             yield self.event("telemetry", at_s, signals=signals)
@@ -87,6 +87,8 @@ class CorrodingLine(Actor):
     def _listed(self, time_s: float, years_before: float) -> Iterator[Event]:
         run_s = time_s - years_before * YEAR_S
         for number, flaw in enumerate(self._flaws, 1):
+            if years_before and flaw.feature == "dent":
+                continue
             depth_mm = flaw.depth_mm - years_before * flaw.mm_per_year
             depth_mm = max(0.5, self.random.gauss(depth_mm, TOOL_NOISE_MM))
             joint, offset_m = divmod(flaw.position_m, JOINT_M)

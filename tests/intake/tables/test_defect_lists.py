@@ -228,7 +228,7 @@ def test_readings_beside_a_list_stay_readings(line):
 
 
 NATURES = {
-    "metal-loss": "CORR; AXGR; ANOM|COCL; Anomaly|Corrosion; External ML; Cluster; Pitting; Коррозия; "
+    "metal-loss": "CORR; AXGR; ANOM|COCL; Anomaly|Pit; External ML; Cluster; Pitting; Коррозия; "
     "metal loss-manufacturing anomaly; Metal loss near girth weld; Втрата металу; Аномалия|Каверна",
     "stress-corrosion": "SCC; Stress corrosion cracking; КРН; Стресс-коррозия",
     "crack": "CRAC; GWCR; Crack-like; Crack cluster; Corrosion fatigue; Зона продольных трещин",

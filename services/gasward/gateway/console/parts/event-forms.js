@@ -148,6 +148,7 @@ export const FORMS = {
       amount("weld_offset_m", "Metres from that weld", { isHalf: true }),
       { name: "leak", label: "Does it leak", type: "choice", options: [[false, "No"], [true, "Yes"]], isHalf: true },
       { ...byRun, name: "run" },
+      { name: "accepted", label: "If it is not metal loss", type: "choice", options: [[false, "It is to be repaired"], [true, "An engineer lets it stay"]] },
       note,
     ],
   },

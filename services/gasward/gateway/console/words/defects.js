@@ -1,12 +1,9 @@
 // The figures of pipe defects and their digs.
+import { FEATURES, REPAIR_METHODS, place as along } from "../parts/defect-words.js";
 import { date, group, measured, money, number, oneOf, share, text } from "./forms.js";
 
 const [pressure, mm, metres, hoursLong] = ["MPa gauge", "mm", "m", "h"].map(measured);
-// A dig is placed to the centimetre, however far along it is.
-const along = (value) => `${value.toLocaleString("en-GB", { maximumFractionDigits: 2 })} m`;
-
-export const repairMethod = oneOf({ "sleeve-a": "Type A sleeve", "sleeve-b": "Type B sleeve", "cut-out": "Cutting out", "weld-deposit": "Weld deposit", "composite-wrap": "Composite wrap" });
-export const feature = oneOf({ "metal-loss": "Metal loss", "stress-corrosion": "Stress corrosion", "girth-weld": "Girth weld defect", "seam-weld": "Seam weld defect", other: "Unclassified" });
+const [repairMethod, feature] = [REPAIR_METHODS, FEATURES].map(oneOf);
 const urgency = oneOf({ unassessed: "For an engineer to assess" });
 
 export default {

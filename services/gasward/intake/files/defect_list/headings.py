@@ -134,7 +134,7 @@ _HEADINGS = {
     ),
 }
 # Fields of the event that only a table in gasward's own words has. They are passed on as they are.
-OWN_FIELDS = ("run", "dig", "revision", "tolerance_mm", "pressure_barg")
+OWN_FIELDS = ("run", "dig", "accepted", "revision", "tolerance_mm", "pressure_barg")
 # Roles that a heading with a measure of length never has.
 _WORDY = {
     "side",
