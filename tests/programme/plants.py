@@ -71,11 +71,13 @@ class Plant:
         mine = [a for a in self.advisories.values() if (a.unit, a.action) == (unit, "overhaul")]
         return mine[-1] if mine else None
 
-    def programme(self, previous=None):
+    def present(self):
         latest = filter(None, map(self.engine.latest, self.engine.units))
         outputs = latest, self.advisories.values()
-        present = present_of(*([each.model_dump_json() for each in some] for some in outputs))
-        return draw_up(self.fleet, present, previous)
+        return present_of(*([each.model_dump_json() for each in some] for some in outputs))
+
+    def programme(self, previous=None):
+        return draw_up(self.fleet, self.present(), previous)
 
     def jobs(self):
         return {job.unit: job for job in self.programme().jobs}

@@ -2,6 +2,8 @@
 
 import pytest
 
+from gasward.programme.studies.present import Performance
+from gasward.programme.studies.study import draw_up
 from tests.programme.plants import DAY, NOW, PRESCRIBED, TURBINE, Plant, day_of, slots
 
 ONE_SPARE = {"A": {"required": 2, "standby": 1}}
@@ -85,6 +87,29 @@ def test_under_d_a_unit_goes_now_from_the_threshold_on_and_later_before_it():
     jobs = plant.jobs()
     assert [plant.overhaul(unit) is not None for unit in ("S0", "S1", "S2")] == [False, True, True]
     assert jobs["S0"].slot > jobs["S1"].slot == jobs["S2"].slot == 0
+
+
+def test_work_that_condition_calls_for_starts_when_it_is_ready_and_not_a_slot_later():
+    plant = Plant({**STATES, "strategy": {**STATES["strategy"], "lead_hours": 48}})
+    plant.tell("inspection", "U", running_hours=3000, state=2)
+    job = plant.jobs()["U"]
+    assert (job.slot, job.start) == (0, plant.overhaul("U").due)
+
+
+def test_a_job_that_cannot_start_yet_also_learns_what_blocks_it_from_then_on():
+    plant = Plant(units={"U2": {"overhaul_not_before": "2026-01-20"}}, crews=1)
+    reason = plant.aged(U1=19_000, U2=17_000).jobs()["U2"].reason
+    assert "cannot start before 20 January 2026. It could start on 31 January 2026, but" in reason
+    assert reason.endswith("the crews are busy with U1.")
+
+
+def test_the_fuel_that_a_compressor_wastes_brings_its_date_forward():
+    plant = Plant().aged(SOUND=12_000, WORN=12_000)
+    present = plant.present()
+    present.units["WORN"].details.performance = Performance({"waste_per_hour": 10.0})
+    worn, sound = draw_up(plant.fleet, present).jobs
+    assert (worn.unit, sound.unit) == ("WORN", "SOUND")
+    assert NOW < worn.best < sound.best - 30 * DAY
 
 
 def test_a_wearing_unit_is_dated_by_its_forecast_and_near_its_later_advisory():

@@ -26,6 +26,8 @@ class Choices:
 
     work: Work
     job: Job
+    # When it would start in each slot.
+    starts_s: Amounts
     date_costs: Amounts
     # Beyond what is lost in the cheapest season.
     flow_costs: Amounts
@@ -53,7 +55,11 @@ def choices_of(
 ) -> Choices:
     """`last_start_s` is where it stood when last published; infinite for after the horizon."""
     count, station, cost = timeline.count, work.settings.station, work.timing.cost
-    starts_s, slots = timeline.starts_s, np.arange(count + 1)
+    starts_s, slots = timeline.starts_s.copy(), np.arange(count + 1)
+    first = timeline.slot_from(work.earliest_s)
+    if work.is_urgent and 0 <= (ready := timeline.slot_at(work.earliest_s)) < first:
+        # Its risk is rising fast, so it need not wait for the next slot.
+        first, starts_s[ready] = ready, work.earliest_s
     ends = np.maximum(timeline.free_after(starts_s + work.days * SECONDS_PER_DAY), slots[1:])
     if work.approved_s is not None and timeline.holds(0, work.approved_s):
         # While its slot lasts, an approved job is on time, and pushes no other aside.
@@ -67,9 +73,8 @@ def choices_of(
     lost = limits.lost_flow_costs(station, starts_s, work.days)
     flow = np.append(np.maximum(lost - limits.least_lost_flow_cost(station, work.days), 0.0), 0.0)
 
-    first = timeline.slot_from(work.earliest_s)
     last = int(np.flatnonzero(ends <= count).max(initial=-1))
-    from_s, until_s = _demanded_dates(work, timeline, first)
+    from_s, until_s = _demanded_dates(work, float(np.append(starts_s, timeline.end_s)[first]))
     latest = timeline.slot_at(min(until_s, timeline.end_s))
     soonest = min(timeline.slot_from(from_s), max(latest, 0))
     # Where all of its dates lie too near the end for the work to be finished, it waits.
@@ -95,12 +100,11 @@ def choices_of(
     job = Job(work.unit, costs, ends, crews, price, station, misses, away)
     for slot in np.flatnonzero(misses > 0):
         ruled_out[slot] = "latest" if slot > latest and slot >= first else "earliest"
-    return Choices(work, job, dated, flow, ruled_out, from_s, until_s)
+    return Choices(work, job, starts_s, dated, flow, ruled_out, from_s, until_s)
 
 
-def _demanded_dates(work: Work, timeline: Timeline, first: int) -> tuple[float, float]:
+def _demanded_dates(work: Work, first_s: float) -> tuple[float, float]:
     timing, from_s, until_s = work.timing, -math.inf, math.inf
-    first_s = float(timeline.starts_s[first]) if first < timeline.count else timeline.end_s
     if timing.basis == "advisory":
         until_s = max(work.best_s, first_s)
     elif timing.tolerance_hours is not None:

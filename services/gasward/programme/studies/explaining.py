@@ -37,21 +37,26 @@ class Explanation:
 
     def _chosen(self, choices: Choices, start: int) -> Entry:
         work, timeline = choices.work, self._timeline
-        start_s = float(timeline.starts_s[start]) if start < timeline.count else None
+        start_s = float(choices.starts_s[start]) if start < timeline.count else None
         if start_s and work.approved_s and timeline.holds(start, work.approved_s):
             start_s = work.approved_s
         blockers = self._blockers(choices, start)
         if blockers:
-            slot, kinds = blockers[0]
-            causes = "; ".join(self._cause(choices, slot, kind) for kind in kinds)
-            when = "after the horizon" if slot == timeline.count else f"on {self._day(slot)}"
-            reason = f"It would be cheaper {when}, but {causes}."
+            reason = f"It would be cheaper {self._but(choices, *blockers[0])}."
+            possible = [each for each in blockers if not choices.ruled_out[each[0]]]
+            if possible and possible[0] is not blockers[0]:
+                reason += f" It could start {self._but(choices, *possible[0])}."
         elif start_s is None:
             reason = "It is best left until after the horizon."
         else:
             reason = "This is its best slot."
         kinds = list(dict.fromkeys(kind for _, each in blockers for kind in each))
         return self._entry(work, start, start_s, float(choices.date_costs[start]), kinds, reason)
+
+    def _but(self, choices: Choices, slot: int, kinds: list[Blocker]) -> str:
+        is_after = slot == self._timeline.count
+        when = "after the horizon" if is_after else f"on {format_day(choices.starts_s[slot])}"
+        return f"{when}, but {'; '.join(self._cause(choices, slot, kind) for kind in kinds)}"
 
     def _settled(self, work: Work) -> Entry:
         assert work.start_s is not None and work.end_s is not None
@@ -185,20 +190,21 @@ class Explanation:
             return None
         elif latest_s < timeline.now_s:
             reason = f"{job.name} had to start by {format_day(latest_s)}"
-            reason += f", and starts on {self._day(start)}."
+            reason += f", and starts on {format_day(choices.starts_s[start])}."
         else:
             slot = max(0, timeline.slot_at(min(latest_s, max(choices.from_s, work.best_s))))
             slot = min(slot, timeline.count - 1)
             lacks = self._lacks(job, start)
             kinds: list[Blocker] = [limit for limit in lacks if lacks[limit][slot]]
-            if slot < timeline.slot_from(work.earliest_s):
+            if choices.starts_s[slot] < work.earliest_s and np.isinf(job.costs[slot]):
                 kinds = ["earliest"]
             causes = "; ".join(self._cause(choices, slot, kind) for kind in kinds or ["horizon"])
             is_late = timeline.starts_s[start] > latest_s
             demand = (
                 f"by {format_day(latest_s)}" if is_late else f"from {format_day(choices.from_s)} on"
             )
-            reason = f"{job.name} must start {demand}, but starts on {self._day(start)}: {causes}."
+            reason = f"{job.name} must start {demand}, but starts on "
+            reason += f"{format_day(choices.starts_s[start])}: {causes}."
         return Conflict(
             limit="dates", station=work.settings.station, units=[job.name], reason=reason
         )

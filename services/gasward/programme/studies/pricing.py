@@ -112,6 +112,8 @@ def _by_condition(
         hazard, basis = hazard_of_law(Weibull(*terms.law), age_hours), "age"
     elif outlook.risks is not None:
         return "its forecast sees no failure ahead"
+    elif heard.status == "failed":
+        return "it has failed, and has no forecast until it is mended"
     else:
         return "it has no forecast yet, and no `life` to go by"
     if basis == "age":

@@ -3,9 +3,11 @@
 import math
 from dataclasses import replace
 from datetime import UTC
+from statistics import mode
 
 import numpy as np
 
+from gasward.contracts.instants import SECONDS_PER_DAY
 from gasward.fleet import Fleet
 from gasward.fleet.zones import zone_named
 from gasward.programme.maths.room import Job, Room
@@ -94,4 +96,7 @@ def _anchor_s(
     """Slots that moved with each day would move every approved date with them."""
     if previous is not None and previous.slot_days == settings.slot_days:
         return previous.slots[0].end
-    return max(filter(None, map(present.approved_s, present.overhauls)), default=None)
+    approved_s = sorted(filter(None, map(present.approved_s, present.overhauls)), reverse=True)
+    # Urgent work may start within a slot, so it goes by where most of the dates lie.
+    places = [round(time_s) % round(settings.slot_days * SECONDS_PER_DAY) for time_s in approved_s]
+    return approved_s[places.index(mode(places))] if places else None

@@ -16,6 +16,7 @@ from gasward.programme.settings import ProgrammeSettings
 from gasward.programme.studies.present import Heard, Present
 from gasward.programme.studies.pricing import Timing, timing_of
 from gasward.programme.studies.timeline import YEAR_S, Timeline
+from gasward.unit.priority import RESTORATION
 from gasward.unit.wording import listed
 
 USUAL_OVERHAUL_DAYS = 30.0
@@ -42,6 +43,8 @@ class Work:
     # If it has failed, when it should be back.
     mended_s: float | None = None
     approved_s: float | None = None
+    # Its condition has called for it.
+    is_urgent: bool = False
     earliest_s: float = -math.inf
     by_s: float = math.inf
     retires_s: float = math.inf
@@ -154,7 +157,7 @@ class Survey:
         self._bound(work)
         if isinstance(timing, str):
             if math.isinf(work.by_s):
-                return f"it has failed, and {timing}" if heard.status == "failed" else timing
+                return timing
             work.timing = Timing("deadline", float(work.hours_by(work.by_s)[0]))
         if work.retires_s <= min(work.best_s + days * SECONDS_PER_DAY, work.by_s):
             return f"it retires on {settings.retires_on}, before an overhaul would pay"
@@ -203,6 +206,7 @@ class Survey:
     def _bound(self, work: Work) -> None:
         settings, start_of = work.settings, self._timeline.start_of
         advised = self._present.overhauls.get(work.unit)
+        work.is_urgent = advised is not None and advised.priority <= RESTORATION
         lead_s = (settings.strategy.lead_hours if settings.strategy else 0.0) * SECONDS_PER_HOUR
         # Work is prepared from when it is advised, and is ready by a date that was approved.
         ready_s = (advised.opened.timestamp() if advised else self._now_s) + lead_s

@@ -1,5 +1,5 @@
 // The programme's jobs along its calendar, by station.
-import { day, seconds } from "../format.js";
+import { DAY, day, seconds } from "../format.js";
 import { html } from "../html.js";
 import { unitLink } from "../route.js";
 
@@ -31,7 +31,7 @@ export function Gantt({ jobs, slots, unsent }) {
   const share = (time) => 100 * Math.min(1, Math.max(0, (seconds(time) - from) / (until - from)));
   const placed = (start, end = start) => ({ left: `${share(start)}%`, width: `${share(end) - share(start)}%` });
   const months = monthStarts(from, until);
-  const monthName = (time) => new Date(time * 1000).toLocaleString("en-GB", { month: "short", year: "numeric", timeZone: "UTC" });
+  const monthName = (time) => day(time + DAY / 2).replace(/^\d+ /, "");
   const mostCrews = Math.max(1, ...slots.map((slot) => Math.max(slot.crews_used, slot.crews ?? 0)));
   const line = ({ unit, station, status, start, end, best }) => html`
     <div class="gantt-line" key=${unit}>
