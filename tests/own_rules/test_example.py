@@ -9,7 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from gasward.cli.main import main
-from gasward.studies.spread import children, folding
+from gasward.studies.spread import children
 from gasward.unit import fold
 from tests.support.own_rules import EXAMPLE
 from tests.support.processes import GASWARD, environment
@@ -47,8 +47,7 @@ def test_replay_opens_the_rules_advisory_and_an_inspection_closes_it(example, tm
 
 def test_the_rule_runs_in_a_process_that_is_spawned(example, tmp_path, monkeypatch):
     monkeypatch.setattr(children, "START_METHOD", "spawn")
-    monkeypatch.setattr(children, "_SPAWN_IN_FORKS", 1)
-    monkeypatch.setattr(folding, "ENTRIES_PER_FORK", 1)
+    monkeypatch.setitem(children.ENTRIES_PER_START, "spawn", 1)
     # Only the children fold these units.
     monkeypatch.delattr(fold, "take_reading")
     call = ["replay", *FLEET, EXAMPLE / "events.csv", "--out", tmp_path, "--cores", 2]

@@ -5,16 +5,21 @@ import signal
 import subprocess
 import sys
 from copy import deepcopy
+from pathlib import Path
 
 import pytest
+import yaml
 from click.testing import CliRunner
 
 from gasward.cli.main import main
 from gasward.intake.cores import using_cores
+from gasward.studies.fit.health import fit_health
 from gasward.studies.spread import children, folding
 from gasward.studies.spread.mapping import spread_map
+from tests.life.maths.health import fleets
 from tests.support.story import FLEET, as_json_lines, story
 
+HISTORY = Path(__file__).parents[2] / "examples" / "history"
 # Its children tell that they are at work, and stay so.
 BUSY_PARENT = """
 import os, signal, time
@@ -25,7 +30,7 @@ def work(item):
     os.write(1, b"at work\\n")
     time.sleep(600)
 with using_cores(3):
-    list(spread_map(work, range(3), worth_forks=3))
+    list(spread_map(work, range(3), entries=1e6))
 """
 
 
@@ -43,7 +48,7 @@ def fleet_with_sites():
 @pytest.fixture
 def forks(monkeypatch):
     """Lets even a small input be spread, and lists the children."""
-    monkeypatch.setattr(folding, "ENTRIES_PER_FORK", 5)
+    monkeypatch.setitem(children.ENTRIES_PER_START, children.START_METHOD, 5)
     monkeypatch.setattr(folding, "ROUND_ENTRIES", 16)
     add, added = children.Children.add, []
     monkeypatch.setattr(children.Children, "add", lambda self: added.append(add(self)))
@@ -91,15 +96,52 @@ def test_a_replay_that_loses_a_process_says_so_and_writes_nothing(replay, forks,
     assert not multiprocessing.active_children()
 
 
+@pytest.mark.parametrize("method", ["fork", pytest.param("spawn", marks=pytest.mark.long)])
+def test_fit_and_backtest_find_the_same_on_any_number_of_cores(
+    method, forks, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(children, "START_METHOD", method)
+    monkeypatch.setitem(children.ENTRIES_PER_START, method, 20)
+    fleet = yaml.safe_load((HISTORY / "fleet.yaml").read_text())
+    fleet["types"]["compressor"]["signals"] = {"efficiency": {"low": 0.22}}
+    (tmp_path / "fleet.yaml").write_text(json.dumps(fleet))
+    rows = (HISTORY / "efficiency.csv").read_text().splitlines(keepends=True)
+    (tmp_path / "in.csv").write_text("".join(rows[:41]))
+    monkeypatch.chdir(tmp_path)
+
+    def found(cores):
+        calls = ("fit --out .", "backtest --json --folds 2")
+        runs = [
+            CliRunner().invoke(main, f"{c} --fleet fleet.yaml in.csv --cores {cores}")
+            for c in calls
+        ]
+        assert [run.exit_code for run in runs] == [0, 0]
+        return [run.output for run in runs], (tmp_path / "compressor.json").read_text()
+
+    assert found(1) == found(2)
+    # For the history twice, the folds and the alerts.
+    assert len(forks) == 2 * 4
+
+
+@pytest.mark.long
+def test_the_search_for_a_model_ends_the_same_on_any_number_of_cores(forks):
+    lives = fleets.fleet(fleets.erosion, 8, seed=1)
+    with using_cores(1):
+        alone = fit_health(lives, regime=(), horizon_hours=None).model
+    with using_cores(2):
+        assert alone and fit_health(lives, regime=(), horizon_hours=None).model == alone
+    assert forks
+
+
 def test_results_come_in_the_order_of_their_items(forks):
     with using_cores(3):
-        assert list(spread_map(abs, range(0, -20, -1), worth_forks=100)) == list(range(20))
+        assert list(spread_map(abs, range(0, -20, -1), entries=1e6)) == list(range(20))
     assert len(forks) == 3
 
 
 def test_an_error_in_a_child_is_raised_as_itself_and_ends_the_others():
     with using_cores(2), pytest.raises(ValueError, match="'x'"):
-        list(spread_map(int, ["1", "x", "3"], worth_forks=100))
+        list(spread_map(int, ["1", "x", "3"], entries=1e6))
     assert not multiprocessing.active_children()
 
 

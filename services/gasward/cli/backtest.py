@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from gasward.cli.cores_option import cores_option
 from gasward.cli.file_options import file_options
 from gasward.cli.history_input import read_history
 from gasward.cli.report_options import json_option, report_option, write_report
@@ -28,6 +29,7 @@ RESULT_FORMAT = 1
 @click.command()
 @fleet_option
 @file_options
+@cores_option
 @json_option
 @report_option
 @click.option(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from gasward.cli.cores_option import cores_option
 from gasward.cli.exits import WrongSetup
 from gasward.cli.file_options import file_options
 from gasward.cli.history_input import read_history
@@ -19,6 +20,7 @@ from gasward.studies.unseen import unseen_in
 @click.command()
 @fleet_option
 @file_options
+@cores_option
 @click.option(
     "--out",
     required=True,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any
 
 from gasward.contracts.events import Failure, parse_event
@@ -13,8 +14,9 @@ from gasward.early_warning.maths.scoring import Failed, Fired, Score, Watched, W
 from gasward.early_warning.settings import is_among
 from gasward.fleet import Fleet, UnitSettings
 from gasward.own_rules.named import rules_of
-from gasward.studies.history.journals import UnitJournal
+from gasward.studies.history.journals import UnitJournal, entries_in
 from gasward.studies.progress import progress
+from gasward.studies.spread.mapping import spread_map
 from gasward.unit.fold import Engine
 
 LIMIT = "limit"
@@ -39,23 +41,18 @@ class AlertScores:
 
 def score_alerts(fleet: Fleet, journals: Mapping[str, UnitJournal], window: Window) -> AlertScores:
     """Nothing is fitted for these, so each unit meets its history as it would have live."""
-    rules = [rule for rule in rules_of(fleet) if rule.__module__.startswith(_CONCERNS)]
     result = AlertScores(window)
     watched: dict[str, list[Watched]] = {rule: [] for rule in RULES}
     unmatched: set[str] = set()
-    with progress("Scoring alerts", len(journals)) as step:
-        for unit, journal in journals.items():
-            member = fleet.member(unit)
-            assert member is not None
-            if scored := _rules_set(member.settings):
-                run = _Run(
-                    member.settings, Engine(fleet, None, rules, with_hindsight=True), journal
-                )
-                for rule in scored:
-                    watched[rule].append(run.watched(unit, rule))
-                unmatched |= run.modes_without_signals()
-                if run.fault:
-                    result.reasons["faults"] = f"these figures are in doubt, because {run.fault}"
+    units_scored = [unit for unit in journals if _rules_set(_settings_of(fleet, unit))]
+    watch = partial(_watch, fleet, journals)
+    with progress("Scoring alerts", len(units_scored)) as step:
+        for by_rule, modes, fault in spread_map(watch, units_scored, entries=entries_in(journals)):
+            for rule, of_unit in by_rule.items():
+                watched[rule].append(of_unit)
+            unmatched |= modes
+            if fault:
+                result.reasons["faults"] = f"these figures are in doubt, because {fault}"
             step()
     for rule, units in watched.items():
         if (found := score(units, window)) is not None:
@@ -71,6 +68,27 @@ def score_alerts(fleet: Fleet, journals: Mapping[str, UnitJournal], window: Wind
             "have warned of that"
         )
     return result
+
+
+def _watch(
+    fleet: Fleet, journals: Mapping[str, UnitJournal], unit: str
+) -> tuple[dict[str, Watched], set[str], str | None]:
+    """By rule, what was watched; the failure modes that name no signal; and any rule's fault."""
+    rules = [rule for rule in rules_of(fleet) if rule.__module__.startswith(_CONCERNS)]
+    settings = _settings_of(fleet, unit)
+    run = _Run(settings, Engine(fleet, None, rules, with_hindsight=True), journals[unit])
+    watched = {rule: run.watched(unit, rule) for rule in _rules_set(settings)}
+    return watched, run.modes_without_signals(), run.fault
+
+
+def _settings_of(fleet: Fleet, unit: str) -> UnitSettings:
+    member = fleet.member(unit)
+    assert member is not None
+    return member.settings
+
+
+def _shows_in(patterns: tuple[str, ...] | None, signal: str | None) -> bool:
+    return patterns is None or is_among(signal or "", patterns)
 
 
 def _rules_set(settings: UnitSettings) -> list[str]:
@@ -119,11 +137,7 @@ class _Run:
 
     def _failed(self, failure: Failure) -> Failed:
         patterns = self._patterns.get((failure.mode or "").casefold())
-        return Failed(
-            failure.time,
-            failure.mode,
-            lambda signal: patterns is None or is_among(signal or "", patterns),
-        )
+        return Failed(failure.time, failure.mode, partial(_shows_in, patterns))
 
     def modes_without_signals(self) -> set[str]:
         failures = self._failures if self._signals else []

@@ -4,6 +4,8 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from functools import partial
+from itertools import chain
 from statistics import median
 from typing import Any
 
@@ -17,9 +19,10 @@ from gasward.studies.backtest.accuracy import Accuracy, Warnings, scored_rows, w
 from gasward.studies.backtest.policies import Case, Outcome, Terms
 from gasward.studies.backtest.trace import Trace, trace_units
 from gasward.studies.fit.learn import learn
-from gasward.studies.history.journals import UnitJournal
+from gasward.studies.history.journals import UnitJournal, entries_in
 from gasward.studies.history.lives import Life, TypeHistory
 from gasward.studies.progress import progress
+from gasward.studies.spread.mapping import spread_map
 
 STRATEGIES = ("run_to_failure", "fixed_age", "D", "E", "E_long_run", "perfect_foresight")
 _FOLDS = 5
@@ -116,19 +119,30 @@ def backtest(
 def _cross_validate(
     fleet: Fleet, history: TypeHistory, journals: Mapping[str, UnitJournal], folds: int
 ) -> list[list[Trace]]:
+    groups, traced = history.folds(folds), []
+    trace = partial(_trace_fold, fleet, history, journals)
+    with progress(f"Testing {history.name}", len(groups)) as step:
+        for fold in spread_map(trace, groups, entries=entries_in(journals) * len(groups)):
+            traced.append([Trace(history.lives[number], **found) for number, found in fold])
+            step()
+    return [fold for fold in traced if fold]
+
+
+def _trace_fold(
+    fleet: Fleet, history: TypeHistory, journals: Mapping[str, UnitJournal], units: list[str]
+) -> list[tuple[int, dict[str, Any]]]:
+    """The fields of each trace, with its life as a number: another process would give a copy."""
+    numbers = {life: number for number, life in enumerate(history.lives)}
     lives: dict[str, list[Life]] = defaultdict(list)
     for life in history.lives:
         lives[life.cycle.unit].append(life)
-    traced = []
-    with progress(f"Testing {history.name}", len(lives)) as step:
-        for units in history.folds(folds):
-            models = {history.name: learn(history.without(units), on_step=lambda: None)}
-            fold: list[Trace] = []
-            for traces in trace_units(fleet, models, journals, {u: lives[u] for u in units}):
-                fold += [trace for trace in traces if trace.life.is_observed]
-                step()
-            traced.append(fold)
-    return [fold for fold in traced if fold]
+    models = {history.name: learn(history.without(units), on_step=lambda: None)}
+    traces = chain.from_iterable(trace_units(fleet, models, journals, {u: lives[u] for u in units}))
+    return [
+        (numbers[trace.life], {name: v for name, v in vars(trace).items() if name != "life"})
+        for trace in traces
+        if trace.life.is_observed
+    ]
 
 
 def _compare_strategies(result: Backtest) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,11 @@ from gasward.life.maths.health.model import Prognoser
 from gasward.life.maths.health.regime import Regime
 from gasward.life.maths.history import LifeHistory
 from gasward.life.settings.learned_health import HealthModel, RegimeModel
+from gasward.studies.spread.mapping import spread_map
 
 STEPS = fit.STEPS
+# To try one choice of model on a life takes about as long as to fold so many entries.
+_ENTRIES_PER_LIFE = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,8 +49,11 @@ def fit_health(
         steps_left -= 1
         on_step()
 
+    spread = partial(spread_map, entries=_ENTRIES_PER_LIFE * min(len(lives), fit.SEARCH_LIVES))
     try:
-        learned = fit.learn(lives, duty=regime, horizon_hours=horizon_hours, on_step=step)
+        learned = fit.learn(
+            lives, duty=regime, horizon_hours=horizon_hours, on_step=step, spread=spread
+        )
     except NotLearnable as refusal:
         for _ in range(steps_left):
             on_step()

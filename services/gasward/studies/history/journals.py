@@ -2,7 +2,8 @@
 
 from array import array
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 import msgspec
 import numpy as np
@@ -45,6 +46,13 @@ class UnitJournal:
         self._retractions: set[str] = set()
         # By id, how many readings had been told before the event.
         self._told_after: dict[str, int] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """For a process that is spawned."""
+        return {**vars(self), "_record": self._record.parts()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _record=UnitRecord(StoredReadings(), state["_record"]))
 
     def add(self, entry: Reading | EventEntry) -> None:
         if isinstance(entry, EventEntry):
@@ -136,6 +144,10 @@ class UnitJournal:
 
 def _reading_content(fields: Fields) -> str:
     return str(fields["content"])
+
+
+def entries_in(journals: Mapping[str, UnitJournal]) -> int:
+    return sum(map(len, journals.values()))
 
 
 def journals_by_type(

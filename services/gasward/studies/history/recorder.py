@@ -5,6 +5,7 @@ from array import array
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Self
 
 from gasward.compressors.rules.performance import PerformanceRule
@@ -12,7 +13,8 @@ from gasward.contracts.events import Failure, Inspection
 from gasward.fleet import Fleet, UnitSettings
 from gasward.storage.rules.well import WellRule
 from gasward.strategies.rules.condition import ConditionRule
-from gasward.studies.history.journals import UnitJournal
+from gasward.studies.history.journals import UnitJournal, entries_in
+from gasward.studies.spread.mapping import spread_map
 from gasward.unit.facts import NEVER, Block, MediumRepair, PlacedEvent, Setup, Unit
 from gasward.unit.findings import Assessment
 from gasward.unit.fold import Engine
@@ -83,8 +85,49 @@ def record_cycles(
     signals: tuple[str, ...],
     on_unit: Callable[[], object],
 ) -> list[Cycle]:
-    cycles: list[Cycle] = []
+    record, cycles = _UnitRecorder(fleet, journals, signals), []
+    for of_unit in spread_map(record, list(journals), entries=entries_in(journals)):
+        for cycle in of_unit:
+            # Another process gives back a copy.
+            cycle.settings = record.settings_of(cycle.unit)
+        cycles += of_unit
+        on_unit()
+    return cycles
 
+
+@dataclass
+class _UnitRecorder:
+    fleet: Fleet
+    journals: Mapping[str, UnitJournal]
+    signals: tuple[str, ...]
+    _cycles: list[Cycle] = field(default_factory=list)
+
+    @cached_property
+    def _engine(self) -> Engine:
+        rules = (PerformanceRule, WellRule, ConditionRule, _recorder(self._cycles, self.signals))
+        return Engine(self.fleet, rules=rules, with_hindsight=True)
+
+    def settings_of(self, name: str) -> UnitSettings:
+        member = self.fleet.member(name)
+        assert member is not None
+        return member.settings
+
+    def __call__(self, name: str) -> list[Cycle]:
+        engine, cycles, settings = self._engine, self._cycles, self.settings_of(name)
+        cycles[:] = [first := Cycle.begin(name, settings, NEVER, settings.renewed_at_hours)]
+        deque(engine.run(self.journals[name]), maxlen=0)
+        # This hands over the block that was still open.
+        engine.latest(name)
+        live = engine.units.pop(name)
+        unit = live.unit
+        first.first_s = unit.first_seen_s
+        first.is_age_assumed = live.course.clock.meter_hours is None
+        cycles[-1].end(unit.age_hours, unit.renewed_hours)
+        cycles[-1].last_s = unit.time_s
+        return cycles.copy()
+
+
+def _recorder(cycles: list[Cycle], signals: tuple[str, ...]) -> type[Rule[NoMemory]]:
     class Recorder(Rule[NoMemory]):
         """Unlike a live rule it writes outside its memory: a history has no bounded size."""
 
@@ -111,25 +154,7 @@ def record_cycles(
             if source == "signal" and assessment.state is not None and unit.is_running:
                 cycles[-1].see(unit.age_hours, assessment.state)
 
-    engine = Engine(
-        fleet, rules=(PerformanceRule, WellRule, ConditionRule, Recorder), with_hindsight=True
-    )
-    for name, journal in journals.items():
-        member = fleet.member(name)
-        assert member is not None
-        first = Cycle.begin(name, member.settings, NEVER, member.settings.renewed_at_hours)
-        cycles.append(first)
-        deque(engine.run(journal), maxlen=0)
-        # This hands over the block that was still open.
-        engine.latest(name)
-        live = engine.units.pop(name)
-        unit = live.unit
-        first.first_s = unit.first_seen_s
-        first.is_age_assumed = live.course.clock.meter_hours is None
-        cycles[-1].end(unit.age_hours, unit.renewed_hours)
-        cycles[-1].last_s = unit.time_s
-        on_unit()
-    return cycles
+    return Recorder
 
 
 def _take(cycles: list[Cycle], unit: Unit, placed: PlacedEvent) -> None:

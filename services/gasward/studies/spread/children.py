@@ -16,8 +16,8 @@ from gasward.intake.cores import using_cores
 
 # Elsewhere the system's own libraries do not survive a fork.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
-# A spawned child loads gasward anew, which takes so many times as long as a fork.
-_SPAWN_IN_FORKS = 20
+# So many entries take as long to fold as a child takes to start. A spawned one loads gasward anew.
+ENTRIES_PER_START = {"fork": 2500, "spawn": 50_000}
 # The thread that takes in requests must not wait long for its turn, as the parent waits for it.
 _SWITCH_INTERVAL_S = 0.0005
 
@@ -35,9 +35,8 @@ class Failed(NamedTuple):
     trace: str
 
 
-def start_cost() -> int:
-    """Of a child, in forks."""
-    return 1 if START_METHOD == "fork" else _SPAWN_IN_FORKS
+def entries_per_child() -> int:
+    return ENTRIES_PER_START[START_METHOD]
 
 
 class Children(ExitStack):

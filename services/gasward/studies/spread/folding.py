@@ -21,12 +21,10 @@ from gasward.intake.cores import usable_cores
 from gasward.intake.events import Input
 from gasward.studies.replay import Replay, endings_of, line_of
 from gasward.studies.room import within_room
-from gasward.studies.spread.children import Children, Failed, start_cost
+from gasward.studies.spread.children import Children, Failed, entries_per_child
 from gasward.unit.fold import CLOSING_ROUNDS, Engine
 from gasward.unit.profile import Rulebook
 
-# So many entries take at least as long to fold as a child takes to be forked.
-ENTRIES_PER_FORK = 2500
 ROUND_ENTRIES = 4096
 # A file that is sorted by unit keeps several children busy only if they may run so far ahead.
 _MOST_ROUNDS_AHEAD = 16
@@ -41,7 +39,7 @@ Caused = tuple[list[tuple[type, bytes]], list[Any]]
 
 
 def replay_files(replay: Replay, engine: Engine, inputs: Iterable[Input | Rejected]) -> None:
-    rest, per_child = within_room(engine.fleet, inputs), ENTRIES_PER_FORK * start_cost()
+    rest, per_child = within_room(engine.fleet, inputs), entries_per_child()
     head = list(islice(rest, per_child * usable_cores()))
     if (most_children := len(head) // per_child) < 2:
         replay.run(engine, chain(head, rest))

@@ -5,20 +5,20 @@ from functools import partial
 from typing import Any, TypeVar
 
 from gasward.intake.cores import usable_cores
-from gasward.studies.spread.children import Children, Failed, start_cost
+from gasward.studies.spread.children import Children, Failed, entries_per_child
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
 def spread_map(
-    work: Callable[[Item], Result], items: Sequence[Item], *, worth_forks: float
+    work: Callable[[Item], Result], items: Sequence[Item], *, entries: float
 ) -> Iterator[Result]:
-    """`map`, in as many processes as the whole of the work is worth starting.
+    """`map`, in as many processes as it pays to start for work like folding so many entries.
 
     All that goes in or comes out can be pickled, and `work` changes nothing that is used later.
     """
-    count = min(usable_cores(), len(items), int(worth_forks / start_cost()))
+    count = min(usable_cores(), len(items), int(entries / entries_per_child()))
     if count < 2:
         yield from map(work, items)
         return

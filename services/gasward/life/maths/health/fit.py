@@ -31,7 +31,7 @@ from gasward.life.maths.health.regime_fit import fit_regime
 from gasward.life.maths.health.scoring import Trials, choose_trials
 from gasward.life.maths.health.screen import fit_screen, without_spikes
 from gasward.life.maths.health.sudden import sudden_failures
-from gasward.life.maths.health.validation import Choice, Folds, Training, forecast_bins
+from gasward.life.maths.health.validation import Choice, Folds, Spread, Training, forecast_bins
 from gasward.life.maths.health.wear import WearModel
 from gasward.life.maths.history import Floats, LifeHistory
 from gasward.life.maths.weibull import Weibull
@@ -101,6 +101,7 @@ class _Fleet(NamedTuple):
     binned: BinnedLives
     regime: Regime
     horizon_hours: float | None
+    spread: Spread
 
 
 class _Fit(NamedTuple):
@@ -116,6 +117,7 @@ def learn(
     duty: Sequence[str] = (),
     horizon_hours: float | None = None,
     on_step: Callable[[], None] = lambda: None,
+    spread: Spread = map,
 ) -> Learned:
     """Raises NotLearnable where the histories are too few. With no `duty` it is looked for."""
     readable = [life for life in histories if _is_usable(life)]
@@ -134,7 +136,7 @@ def learn(
     at_points = _at_points(regime, histories)
     binned = bin_lives(usable, typical_hours, at_points and [at_points[index] for index in kept])
     binned = replace(binned, modes=_logged_modes(usable))
-    fleet = _Fleet(usable, binned, regime, horizon_hours)
+    fleet = _Fleet(usable, binned, regime, horizon_hours, spread)
     best = _fit(fleet, np.zeros(len(usable), dtype=bool), on_step)
     every = (True,) * binned.values.shape[-1]
     sudden = sudden_failures(binned, Training(binned).projection(every), FEWEST_FAILURES)
@@ -152,7 +154,7 @@ def _fit(fleet: _Fleet, sudden: Flags, on_step: Callable[[], None]) -> _Fit:
     worn_out = binned.failed & ~sudden
     usable = [replace(h, failed=f) for h, f in zip(fleet.lives, worn_out.tolist(), strict=True)]
     whole = Training(replace(binned, failed=worn_out, modes=_logged_modes(usable)))
-    choice = _choose(whole, usable, horizon_hours, on_step)
+    choice = _choose(whole, usable, horizon_hours, on_step, fleet.spread)
     # The largest models take the coarser grid, which keeps a prognosis within its time.
     cells = CELLS if choice.modes * choice.directions < 10 else SEARCH_CELLS
     grid = life_grid(whole.law, whole.lives.end_hours, cells)
@@ -253,13 +255,14 @@ def _choose(
     usable: Sequence[LifeHistory],
     horizon_hours: float | None,
     on_step: Callable[[], None],
+    spread: Spread,
 ) -> Choice:
     """Search on a sample of a large fleet, so that the time of a fit has a ceiling."""
     sample = _sample(whole.lives.failed)
     lives = whole.lives.take(sample)
     count = SEARCH_FOLDS if lives.failed.sum() > 30 else FOLDS
     return search.choose(
-        Folds(lives, [usable[index].unit for index in sample], count),
+        Folds(lives, [usable[index].unit for index in sample], count, spread),
         choose_trials(lives, SEARCH_TRIALS, horizon_hours),
         life_grid(whole.law, whole.lives.end_hours, SEARCH_CELLS),
         _trending(usable),

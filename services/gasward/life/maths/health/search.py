@@ -36,7 +36,7 @@ class _Contest:
 
     def _scores(self, choice: Choice) -> Floats:
         trials, grid = self._trials, self._grid
-        masses, _ = self._folds.forecast(self._folds.train(choice, grid), trials)
+        masses = self._folds.try_out(choice, grid, trials)
         return trials.log_scores(grid, masses @ grid.blur(trials.best_width(grid, masses)))
 
     def challenge(self, caution: float, **changes: Any) -> bool:

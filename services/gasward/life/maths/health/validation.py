@@ -1,7 +1,9 @@
 """Trains one choice of model, and forecasts each unit with a model that never saw it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +20,8 @@ from gasward.life.maths.history import Floats
 
 # Forecasts are made this many at a time, which keeps their grids in the processor's cache.
 BATCH = 16
+# `map`, or one that shares the work among processes.
+Spread = Callable[[Callable[[int], Any], Sequence[int]], Iterable[Any]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,8 +70,10 @@ class Training:
 class Folds:
     """A fleet split by unit, with the failures dealt evenly."""
 
-    def __init__(self, lives: BinnedLives, units: Sequence[str], count: int) -> None:
-        self.lives = lives
+    def __init__(
+        self, lives: BinnedLives, units: Sequence[str], count: int, spread: Spread = map
+    ) -> None:
+        self.lives, self._spread = lives, spread
         self.of_life = _deal(units, lives.failed, count)
         self.trainings = [
             Training(lives.take(np.flatnonzero(self.of_life != fold)))
@@ -79,15 +85,33 @@ class Folds:
 
     def forecast(self, models: Sequence[WearModel], trials: Trials) -> tuple[Floats, Floats]:
         """Each trial's probabilities and misfit."""
-        masses = np.empty((len(trials.life), models[0].grid.cells))
-        misfit = np.empty(len(trials.life))
-        for fold, model in enumerate(models):
-            mine = np.flatnonzero(self.of_life[trials.life] == fold)
-            if len(mine):
-                lives, life = np.unique(trials.life[mine], return_inverse=True)
-                masses[mine], misfit[mine] = forecast_bins(
-                    model, self.lives.take(lives), life, trials.bins[mine]
-                )
+        return self._joined(map(partial(self._of_fold, trials), range(len(models)), models), trials)
+
+    def try_out(self, choice: Choice, grid: LifeGrid, trials: Trials) -> Floats:
+        """The probabilities that `train` and `forecast` give."""
+        for training in self.trainings:
+            # It is kept for the next choice, which it would not be in another process.
+            training.projection(choice.used, choice.noise_bins)
+        work = partial(self._trained_and_tried, choice, grid, trials)
+        return self._joined(self._spread(work, range(len(self.trainings))), trials)[0]
+
+    def _trained_and_tried(
+        self, choice: Choice, grid: LifeGrid, trials: Trials, fold: int
+    ) -> tuple[Floats, Floats]:
+        return self._of_fold(trials, fold, self.trainings[fold].train(choice, grid)[0])
+
+    def _of_fold(self, trials: Trials, fold: int, model: WearModel) -> tuple[Floats, Floats]:
+        mine = np.flatnonzero(self.of_life[trials.life] == fold)
+        if not len(mine):
+            return np.empty((0, model.grid.cells)), np.empty(0)
+        lives, life = np.unique(trials.life[mine], return_inverse=True)
+        return forecast_bins(model, self.lives.take(lives), life, trials.bins[mine])
+
+    def _joined(
+        self, by_fold: Iterable[tuple[Floats, Floats]], trials: Trials
+    ) -> tuple[Floats, Floats]:
+        places = np.argsort(np.argsort(self.of_life[trials.life], kind="stable"))
+        masses, misfit = (np.concatenate(parts)[places] for parts in zip(*by_fold, strict=True))
         return masses, misfit
 
     def by_age_alone(self, grid: LifeGrid, trials: Trials) -> Floats:
