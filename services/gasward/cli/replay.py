@@ -15,6 +15,7 @@ from gasward.cli.file_options import file_options
 from gasward.cli.setup_options import models_option, open_engine, warn
 from gasward.contracts.instants import parse_instant
 from gasward.contracts.outputs import Advisory, Alert, Prognosis, Rejected
+from gasward.defects.studies.tables import DEFECTS_FILE_NAME
 from gasward.intake.files import InputFiles
 from gasward.studies.replay import Replay
 from gasward.studies.spread.folding import replay_files
@@ -118,6 +119,8 @@ def _report(replay: Replay, out: Path) -> None:
         f"Lines in {out}: prognoses {written[Prognosis]:,}, "
         f"advisories {written[Advisory]:,}, alerts {written[Alert]:,}."
     )
+    if defects := sum(len(each.defects) for each in replay.listings.values()):
+        click.echo(f"Defects in {out / DEFECTS_FILE_NAME}: {defects:,}.")
     if first := replay.first_rejected:
         click.echo(f"First rejected, {first.source}: {first.reason}", err=True)
     for line in replay.unseen.lines():

@@ -9,6 +9,8 @@ from typing import BinaryIO, NamedTuple, Self
 
 from gasward.contracts.journal import EventEntry, Reading
 from gasward.contracts.outputs import Advisory, Alert, Prognosis, Rejected, as_json
+from gasward.defects.studies.listing import Listing, listing_of
+from gasward.defects.studies.tables import write_tables
 from gasward.studies.unseen import UnseenSignals
 from gasward.unit.fold import Engine
 from gasward.unit.live import Publication
@@ -31,15 +33,17 @@ class Ending(NamedTuple):
     # The line of its up-to-date prognosis, if it has one.
     latest: bytes
     signals: list[str]
+    defects: Listing | None
 
 
 def endings_of(engine: Engine) -> list[Ending]:
     endings = []
     for name, live in engine.units.items():
         latest = engine.latest(name)
-        endings.append(
-            Ending(name, line_of(latest) if latest else b"", [*live.course.signal_times_s])
-        )
+        line, defects = line_of(latest) if latest else b"", None
+        if latest and "defects" in latest.details:
+            defects = listing_of(live.record, live.profile.settings, latest.time)
+        endings.append(Ending(name, line, [*live.course.signal_times_s], defects))
     return endings
 
 
@@ -59,6 +63,7 @@ class Replay:
         self.unseen = UnseenSignals()
         self.units = 0
         self._latest: dict[str, bytes] = {}
+        self.listings: dict[str, Listing] = {}
 
     def __enter__(self) -> Self:
         self._directory.mkdir(parents=True, exist_ok=True)
@@ -85,6 +90,7 @@ class Replay:
         if error is None:
             lines = (self._latest[name] for name in sorted(self._latest))
             (self._directory / UNITS_FILE_NAME).write_bytes(b"".join(lines))
+            write_tables(self._directory, self.listings)
 
     def run(self, engine: Engine, inputs: Iterable[Reading | EventEntry | Rejected]) -> None:
         self.write(engine.run(self._usable(inputs)))
@@ -94,7 +100,9 @@ class Replay:
         """Take note of how these units were left."""
         self.counts += counts
         self.units += len(endings)
-        for unit, latest, signals in endings:
+        for unit, latest, signals, defects in endings:
+            if defects is not None:
+                self.listings[unit] = defects
             self._latest[unit] = latest
             self.unseen.add(unit, rulebook.profile(unit) or rulebook.removed, signals)
 

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from typing import Self
 
 from gasward.contracts.events import Defect
-from gasward.contracts.events.section import PigLaunch
 from gasward.contracts.instants import SECONDS_PER_DAY, format_instant
 from gasward.contracts.outputs import DEFECT
 from gasward.defects.maths.bending import bending_noise_mpa
@@ -14,7 +13,7 @@ from gasward.defects.rules.limits import SIGNALS, Line
 from gasward.defects.rules.memory import Defects
 from gasward.defects.rules.outlook import outlook_of
 from gasward.defects.rules.sites import Sites
-from gasward.defects.rules.survey import Survey, repairs_of
+from gasward.defects.rules.survey import Survey, launches_inspection, repairs_of
 from gasward.defects.settings import Wall
 from gasward.fleet import SettingError, UnitSettings
 from gasward.unit.facts import DefectLog, PlacedEvent, Setup, Unit
@@ -96,7 +95,7 @@ class DefectRule(Rule[Defects]):
         yield from map(Met, digest.closes.get(placed.id, ()))
         if placed.id in digest.unused:
             yield Unused(digest.unused[placed.id])
-        if isinstance(event, PigLaunch) and event.pig == "inspection":
+        if launches_inspection(event):
             memory.launched_s = max(memory.launched_s, event.time)
             yield Met(advice.NEXT_RUN)
         elif isinstance(event, Defect) and event.time == digest.inspected_s:

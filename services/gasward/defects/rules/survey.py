@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gasward.contracts.events import Failure, Maintenance
+from gasward.contracts.events import BaseEvent, Failure, Maintenance
 from gasward.contracts.events.defect import listed_in
+from gasward.contracts.events.section import PigLaunch
 from gasward.defects.maths.assessment import Flaws, assessed, excavations
 from gasward.defects.maths.history import History
 from gasward.defects.maths.matching import Marks
@@ -39,6 +40,10 @@ class Survey:
         flaws = assessed(history, wall)
         digs = excavations(flaws, wall.excavation_m)
         return cls(history, flaws, digs, len(standing) - len(usable))
+
+
+def launches_inspection(event: BaseEvent) -> bool:
+    return isinstance(event, PigLaunch) and event.pig == "inspection"
 
 
 def repairs_of(record: UnitRecord, settings: UnitSettings) -> list[Repair]:

@@ -13,7 +13,7 @@ from gasward.defects.maths.interaction import Indices
 from gasward.defects.maths.sightings import SECONDS_PER_YEAR
 from gasward.defects.maths.strength import Floats
 from gasward.defects.rules.digest import DigTable, flaw_limits_mpa
-from gasward.defects.rules.survey import Survey
+from gasward.defects.rules.survey import Survey, launches_inspection
 from gasward.defects.settings import Wall
 from gasward.fleet import UnitSettings
 from gasward.unit.record.unit_record import UnitRecord
@@ -42,7 +42,9 @@ def listing_of(record: UnitRecord, settings: UnitSettings, now_s: float) -> List
     next_s = None
     if history.inspections:
         last_s = history.inspections[-1].time_s
-        next_s = round(last_s + grades.inspection_years(flaws, last_s, wall) * SECONDS_PER_YEAR)
+        events = (event for _, event in record.events.standing({"pig-launch"}))
+        since_s = max([last_s, *(event.time for event in events if launches_inspection(event))])
+        next_s = round(since_s + grades.inspection_years(flaws, last_s, wall) * SECONDS_PER_YEAR)
     return Listing(
         _defects(survey, table, wall, safe_mpa, now_s),
         _digs(survey, table, wall, safe_mpa, now_s),

@@ -7,7 +7,7 @@ from typing import Any
 
 from aiohttp import web
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+from gasward.report.cells import as_data
 
 
 def csv_reply(name: str, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> web.Response:
@@ -30,6 +30,4 @@ def _cell(row: Mapping[str, Any], column: str) -> Any:
     value: Any = row
     for key in column.split("."):
         value = value.get(key) if isinstance(value, Mapping) else None
-    if isinstance(value, str) and (value.lstrip().startswith(_FORMULA_STARTS) or value[:1] < " "):
-        return f"'{value}" if value else value
-    return value
+    return as_data(value)

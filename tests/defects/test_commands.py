@@ -1,0 +1,49 @@
+"""A list of defects through `replay`, and through `send`, a real broker and a restarted worker."""
+
+import csv
+import json
+
+from benchmarks.defects import write_list
+from tests.support.defects import WALL, CorrodedLine
+from tests.support.processes import wait_for
+from tests.support.sections import section_fleet
+
+
+def still_open(advisories):
+    latest = {each["id"]: each for each in advisories}.values()
+    kept = ("priority", "due", "reason")
+    return sorted([each[name] for name in kept] for each in latest if each["status"] == "open")
+
+
+def test_a_list_gives_the_same_digs_from_files_and_from_a_worker_that_restarts(plant):
+    plant.write_fleet(section_fleet(wall=WALL | {"most_advisories": 10}).document)
+    rows = CorrodedLine(3000).run(extras=())
+    rows[0] |= {"id": "=1+1", "depth_mm": 14}
+    first = write_list(plant.directory / "first.csv", rows[:2000], "2024-05-01T00:00:00Z")
+    rest = write_list(plant.directory / "rest.jsonl", rows[1500:], "2024-05-01T00:00:00Z")
+    out = plant.directory / "out"
+    plant.run("replay", "--fleet", plant.fleet_path, first, rest, "--out", out)
+    replayed = [*map(json.loads, (out / "advisories.jsonl").read_text().splitlines())]
+    assert len(replayed) == 11
+    defects, digs = (
+        [*csv.DictReader((out / f"assessed-{name}.csv").read_text("utf-8-sig").splitlines())]
+        for name in ("defects", "digs")
+    )
+    (deep,) = (each for each in defects if each["id"] == "'=1+1")
+    assert (len(defects), deep["class"], deep["failure_mpa"]) == (3000, "immediate", "")
+    assert digs[int(deep["dig"])]["class"] == "immediate"
+
+    worker = plant.worker().ready()
+    plant.run("send", first, *plant.options)
+    wait_for(lambda: worker.metric("gasward_defects") == 2000, plant.logs)
+    assert worker.stop() == 0
+    worker = plant.worker().ready()
+    plant.run("send", rest, *plant.options)
+    wait_for(lambda: worker.metric("gasward_defects") == 3000, plant.logs)
+    assert worker.metric("gasward_digs") == len(digs)
+
+    def dug(advisories):
+        return [each for each in still_open(advisories) if each[2].startswith("Dig")]
+
+    wait_for(lambda: dug(plant.outputs("advisories")) == dug(replayed), plant.logs)
+    assert not plant.outputs("rejected")
