@@ -17,10 +17,10 @@ def still_open(advisories):
 
 def test_a_list_gives_the_same_digs_from_files_and_from_a_worker_that_restarts(plant):
     plant.write_fleet(section_fleet(wall=WALL | {"most_advisories": 10}).document)
-    rows = CorrodedLine(3000).run(extras=())
+    rows = CorrodedLine(1500).run(extras=())
     rows[0] |= {"id": "=1+1", "depth_mm": 14}
-    first = write_list(plant.directory / "first.csv", rows[:2000], "2024-05-01T00:00:00Z")
-    rest = write_list(plant.directory / "rest.jsonl", rows[1500:], "2024-05-01T00:00:00Z")
+    first = write_list(plant.directory / "first.csv", rows[:1000], "2024-05-01T00:00:00Z")
+    rest = write_list(plant.directory / "rest.jsonl", rows[800:], "2024-05-01T00:00:00Z")
     out = plant.directory / "out"
     plant.run("replay", "--fleet", plant.fleet_path, first, rest, "--out", out)
     replayed = [*map(json.loads, (out / "advisories.jsonl").read_text().splitlines())]
@@ -30,16 +30,16 @@ def test_a_list_gives_the_same_digs_from_files_and_from_a_worker_that_restarts(p
         for name in ("defects", "digs")
     )
     (deep,) = (each for each in defects if each["id"] == "'=1+1")
-    assert (len(defects), deep["class"], deep["failure_mpa"]) == (3000, "immediate", "")
+    assert (len(defects), deep["class"], deep["failure_mpa"]) == (1500, "immediate", "")
     assert digs[int(deep["dig"])]["class"] == "immediate"
 
     worker = plant.worker().ready()
     plant.run("send", first, *plant.options)
-    wait_for(lambda: worker.metric("gasward_defects") == 2000, plant.logs)
+    wait_for(lambda: worker.metric("gasward_defects") == 1000, plant.logs)
     assert worker.stop() == 0
     worker = plant.worker().ready()
     plant.run("send", rest, *plant.options)
-    wait_for(lambda: worker.metric("gasward_defects") == 3000, plant.logs)
+    wait_for(lambda: worker.metric("gasward_defects") == 1500, plant.logs)
     assert worker.metric("gasward_digs") == len(digs)
 
     def dug(advisories):

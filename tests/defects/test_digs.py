@@ -68,7 +68,7 @@ def test_a_deep_pit_is_held_to_four_fifths_of_the_pressure_that_it_had(before, m
 
 
 def test_a_leak_is_mended_at_seven_tenths_of_maop_and_without_machines():
-    dig = walled().feed(defect("leak", 500, leak=True)).advisory
+    dig = walled().feed(defect("leak", 500, (16, 5), leak=True)).advisory
     assert (dig.priority, dig.evidence["safe_mpa"]) == (1, None)
     assert dig.evidence["work_mpa"] == approx(5.18)
     assert dig.evidence["conditional_methods"] == ["sleeve-b", "clamp"]
@@ -196,6 +196,20 @@ def test_a_defect_that_a_later_run_misses_is_not_repaired_nor_replaced_by_a_smal
     (dig,) = open_digs(line)
     assert (dig.id, dig.priority) == (first.id, 1)
     assert "did not report it" in dig.reason
+
+
+def test_one_id_at_one_place_is_one_defect_however_it_is_sized():
+    line = walled()
+    line.feed(defect("a", 500, IMMEDIATE), defect("a", 500, (2, 30), YEAR_HOURS))
+    assert [each["depth_mm"] for each in listing(line).defects] == [2]
+
+
+@pytest.mark.parametrize(
+    ("feature", "depth_mm", "priority"), [("other", 15, 1), ("other", 40, 2), ("dent", 15, 2)]
+)
+def test_what_may_be_a_deep_pit_is_immediate(feature, depth_mm, priority):
+    dig = walled().feed(defect("x", 9, (depth_mm, None), feature=feature)).advisory
+    assert (dig.priority, dig.evidence["safe_mpa"]) == (priority, None)
 
 
 def test_a_dig_replaces_the_size_from_the_pig_and_has_no_tolerance():

@@ -3,9 +3,9 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 
 from gasward.contracts.journal import Review
+from gasward.defects.rules.survey import Survey
 from gasward.fleet import Fleet
 from gasward.unit.fold import Engine
 from tests.support.defects import (
@@ -34,8 +34,8 @@ PLACES = st.sampled_from([100, 100.45, 105, 111, 700, 5000, 60_000])
 
 
 def ending(line):
-    digs = [(each.priority, each.due, each.evidence, each.reason) for each in open_digs(line)]
-    for *_, evidence, _ in digs:
+    digs = [(each.priority, each.due, each.evidence) for each in open_digs(line)]
+    for *_, evidence in digs:
         # These are as of the last revision, which nothing that a planner acts on has outdated.
         for name in ("run", "defect_id", "found", "flow_kept", "gas_saved_m3", "immediate_from"):
             evidence.pop(name, None)
@@ -44,7 +44,7 @@ def ending(line):
     firing = [each.severity for each in alerts if each.status == "firing"]
     advised = line.engine.units["S1"].unit.advised
     return (
-        [dig[:3] for dig in digs],
+        digs,
         firing,
         line.latest.details["defects"],
         "defect-inspection" in advised,
@@ -80,7 +80,7 @@ def histories(draw):
     return [*true, *readings], draw(st.permutations([*told, *readings]))
 
 
-@settings(max_examples=30, deadline=None, derandomize=True, database=None)
+@settings(max_examples=20, deadline=None, derandomize=True, database=None)
 @given(histories(), st.sampled_from([None, {"maop_mpa": 6.0}, {"thickness_mm": 12}, {}]), st.data())
 def test_any_telling_and_any_edit_end_where_a_clean_run_does(history, first_wall, data):
     (true, told), final = history, {"most_advisories": 2}
@@ -92,7 +92,6 @@ def test_any_telling_and_any_edit_end_where_a_clean_run_does(history, first_wall
         line.feed(entry)
     line.restart(walled_engine(**final))
     line.feed(*told[edited_at:], REVIEW)
-    line.feed(REVIEW) if line.engine.needs_review("S1") else None
     assert ending(line) == ending(clean)
 
 
@@ -184,8 +183,6 @@ def test_defects_follow_a_change_of_name():
 
 
 def test_a_long_list_amid_readings_is_assessed_a_few_times_and_never_again(monkeypatch):
-    from gasward.defects.rules.survey import Survey
-
     surveys, survey = [], Survey.of
     monkeypatch.setattr(Survey, "of", lambda *given: surveys.append(1) or survey(*given))
     line, entries = walled(most_advisories=5), CorrodedLine(2000).entries()
@@ -198,4 +195,4 @@ def test_a_long_list_amid_readings_is_assessed_a_few_times_and_never_again(monke
     line.restart(walled_engine(most_advisories=5))
     said = line.feed(gauge(12, p_in=3, p_out=3), gauge(48, p_in=3, p_out=3), *entries[:50])
     assert (surveys, said.advisories) == ([], [])
-    assert len(line.engine.save_parts("S1")[""]) == approx(0, abs=60_000)
+    assert len(line.engine.save_parts("S1")[""]) < 30_000

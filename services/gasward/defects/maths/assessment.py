@@ -110,7 +110,9 @@ def assessed(history: History, wall: Wall) -> Flaws:
         years = np.where(years < 0, years, np.minimum(years, FARTHEST_YEARS))
         return np.where(sized, seen_s + years * SECONDS_PER_YEAR, np.inf)
 
-    is_deep = is_too_deep(wall_mm, depth_mm) & ~np.isin(seen.feature[lead], SHAPES)
+    # What has no class may be metal loss, unless it is deeper than the wall.
+    may_be_loss = (seen.feature[lead] == "other") & (marks.depth_mm[lead] <= wall_mm)
+    is_deep = is_too_deep(wall_mm, depth_mm) & (may_be_loss | ~np.isin(seen.feature[lead], SHAPES))
     immediate_s = reaches_s(wall.immediate_factor * wall.maop_mpa)
     immediate_s = np.where(is_deep, np.minimum(immediate_s, seen_s), immediate_s)
     immediate_s[leaks] = -np.inf

@@ -106,7 +106,8 @@ class History:
         known = np.flatnonzero(self.stands & ~np.array([*is_gone, False])[self.mended_by])
         known = known[np.argsort(self.position_m[known], kind="stable")]
         of_old, of_new = matched(self._marks(known), self._marks(run.rows))
-        old, new = known[of_old], run.rows[of_new]
+        twins = self._namesakes(np.delete(known, of_old), np.delete(run.rows, of_new))
+        old, new = np.r_[known[of_old], twins[:, 0]], np.r_[run.rows[of_new], twins[:, 1]]
         if len(run.rows) >= min(3, len(known) / 2):
             run.drift = Drift.between(self.position_m[old], self.position_m[new])
             self.position_m[self.stands] = run.drift.moved_m(self.position_m[self.stands])
@@ -121,6 +122,20 @@ class History:
         is_same = (self.mended_by[old] == UNREPAIRED) | (self.mended_by[new] != UNREPAIRED)
         self._succeed(old[is_same], new[is_same])
         self._measure_growth(old[is_same], new[is_same])
+
+    def _namesakes(self, old: Indices, new: Indices) -> Indices:
+        """Pairs with one id, kind and place, which are one defect however their sizes differ."""
+        seen = self.seen
+
+        def by_name(rows: Indices) -> dict[tuple[object, ...], int]:
+            keys = zip(
+                seen.name[rows], seen.feature[rows], np.round(self.position_m[rows], 1), strict=True
+            )
+            return {key: row for key, row in zip(keys, rows, strict=True) if key[0] is not None}
+
+        earlier = by_name(old)
+        pairs = [(earlier[key], row) for key, row in by_name(new).items() if key in earlier]
+        return np.array(pairs, np.intp).reshape(-1, 2)
 
     def _marks(self, rows: Indices) -> Marks:
         return replace(self.seen.marks[rows], position_m=self.position_m[rows])

@@ -40,7 +40,7 @@ class DigAdvice:
         weakest = dig.spots[limits.index(self._limit_mpa)]
         # Beside a crack, the strength of a harmless pit would pass for that of the place.
         self._has_strength = weakest.is_sized and not (
-            dig.unassessed and self._limit_mpa >= wall.maop_mpa
+            dig.spots[0].leaks or (dig.unassessed and self._limit_mpa >= wall.maop_mpa)
         )
         is_limiting = self._has_strength and self._limit_mpa < wall.maop_mpa
         self._spot = weakest if is_limiting else dig.spots[0]
@@ -150,7 +150,9 @@ class DigAdvice:
         else:
             why = f"{what} would fail at {failure:.2f} MPa."
         if limit is not None and limit < self._line.wall.maop_mpa:
-            why += f" Until then keep the pressure there at {words.mpa(limit)} gauge or less."
+            why += (
+                f" Until the repair, keep the pressure there at {words.mpa(limit)} gauge or less."
+            )
         return why
 
     def _cautions(self) -> list[str]:
@@ -162,8 +164,6 @@ class DigAdvice:
         if others := [name for name in dig.unassessed if spot.is_sized or name != spot.feature]:
             kinds = " and ".join(map(words.feature, others))
             cautions.append(f"No figure here covers the {kinds} in the same dig.")
-        if not spot.leaks and any(each.leaks for each in dig.spots):
-            cautions.append("A defect there leaks, so use no digging machines.")
         if spot.is_missing:
             cautions.append("The latest run did not report it, but no repair is on record.")
         return cautions

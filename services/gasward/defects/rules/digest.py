@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from itertools import chain
 
 import numpy as np
@@ -125,35 +125,33 @@ class DigTable:
             unassessed=sorted(set(features)),
         )
 
-    def _damages(self, number: int, wall: Wall) -> list[Damage]:
+    def _damages(self, number: int, wall: Wall) -> Iterator[Damage]:
         """Those that cannot wait for the next run, as deep as they will be by the dig."""
         flaws, seen, due_s = self._survey.flaws, self._survey.history.seen, self.due_s[number]
-        own, damages = np.array(self._survey.digs[number]), []
         places = np.flatnonzero(self.dig_of_row[flaws.rows] == number)
-        for row, flaw in zip(flaws.rows[places], flaws.flaw_of[places], strict=True):
-            if flaws.due_s[flaw] > due_s + wall.inspection_years * SECONDS_PER_YEAR:
-                continue
-            others = own[own != flaw]
-            start_m, end_m = flaws.start_m[flaw], flaws.start_m[flaw] + flaws.length_mm[flaw] / 1000
-            ends_m = flaws.start_m[others] + flaws.length_mm[others] / 1000
-            apart_m = np.maximum(flaws.start_m[others] - end_m, start_m - ends_m)
-            years = max(0.0, due_s - flaws.seen_s[flaw]) / SECONDS_PER_YEAR
-            depth_mm = (
-                flaws.depth_mm[flaw] + flaws.mm_per_year[flaw] * years * flaws.is_metal_loss[flaw]
-            )
-            damages.append(
-                Damage(
-                    seen.feature[row],
-                    seen.side[row],
-                    bool(seen.leaks[row]),
-                    flaws.wall_mm[flaw],
-                    math.nan if np.isnan(seen.marks.depth_mm[row]) else depth_mm,
-                    np.fmax(flaws.length_mm[flaw], seen.width_mm[row]),
-                    1000 * apart_m.min(initial=math.inf),
-                    1000 * abs(seen.marks.weld_offset_m[row]),
-                )
-            )
-        return damages
+        rows, flaw = flaws.rows[places], flaws.flaw_of[places]
+        years = np.maximum(0.0, due_s - flaws.seen_s[flaw]) / SECONDS_PER_YEAR
+        grown_mm = flaws.mm_per_year[flaw] * years * flaws.is_metal_loss[flaw]
+        columns = (
+            seen.feature[rows],
+            seen.side[rows],
+            seen.leaks[rows],
+            flaws.wall_mm[flaw],
+            np.where(np.isnan(seen.marks.depth_mm[rows]), np.nan, flaws.depth_mm[flaw] + grown_mm),
+            np.fmax(flaws.length_mm[flaw], seen.width_mm[rows]),
+            _clearances_mm(flaws.start_m[flaw] * 1000, flaws.length_mm[flaw]),
+            1000 * abs(seen.marks.weld_offset_m[rows]),
+        )
+        counts = flaws.due_s[flaw] <= due_s + wall.inspection_years * SECONDS_PER_YEAR
+        return map(Damage, *(column[counts].tolist() for column in columns))
+
+
+def _clearances_mm(start_mm: Floats, length_mm: Floats) -> Floats:
+    """From each to the nearest other, along the pipe."""
+    order = np.argsort(start_mm, kind="stable")
+    reached_mm = np.maximum.accumulate((start_mm + length_mm)[order])
+    gaps_mm = np.r_[np.inf, start_mm[order][1:] - reached_mm[:-1], np.inf]
+    return np.asarray(np.minimum(gaps_mm[:-1], gaps_mm[1:])[np.argsort(order)])
 
 
 def spot_of(survey: Survey, flaw: int) -> Spot:

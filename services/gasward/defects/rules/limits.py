@@ -72,6 +72,13 @@ class Line:
         ends = [si[name] / 1e6 for name in ENDS if name in si]
         return Duty(ends[0], ends[-1], si.get("flow"), len(ends) == 2) if ends else None
 
+    def highest_mpa(self, signals: Mapping[str, float]) -> float:
+        """Gauge. It is asked at each reading."""
+        (size_in, zero_in), (size_out, zero_out) = self._to_si["p_in"], self._to_si["p_out"]
+        inlet_pa = signals.get("p_in", -math.inf) * size_in + zero_in
+        outlet_pa = signals.get("p_out", -math.inf) * size_out + zero_out
+        return max(inlet_pa, outlet_pa) / 1e6 - ATMOSPHERE_MPA
+
     def along(self, duty: Duty, position_m: float) -> float:
         """How far it is from the inlet to the outlet, as far as that lowers the pressure."""
         if self._length_m is None or (duty.flow is not None and abs(duty.flow) < _NO_FLOW):

@@ -1,6 +1,8 @@
 """What a section remembers of its defects: only the few that can come to matter."""
 
 import math
+import zlib
+from functools import cached_property
 
 import msgspec
 
@@ -129,8 +131,24 @@ class Outlook(msgspec.Struct):
     waiting: dict[str, int] = {}
 
 
+class PackedDigest(msgspec.Struct, dict=True):
+    """A unit's memories are saved again after each reading, and this one seldom changes."""
+
+    data: bytes = b""
+
+    @classmethod
+    def of(cls, digest: Digest) -> "PackedDigest":
+        return cls(zlib.compress(msgspec.msgpack.encode(digest)))
+
+    @cached_property
+    def unpacked(self) -> Digest:
+        if not self.data:
+            return Digest()
+        return msgspec.msgpack.decode(zlib.decompress(self.data), type=Digest)
+
+
 class Defects(msgspec.Struct):
-    digest: Digest = msgspec.field(default_factory=Digest)
+    packed: PackedDigest = msgspec.field(default_factory=PackedDigest)
     watch: Watch = msgspec.field(default_factory=Watch)
     # The readings as they were when defects were found, by that time.
     found: dict[float, dict[str, float]] = {}
@@ -139,3 +157,7 @@ class Defects(msgspec.Struct):
     outlook: Outlook = msgspec.field(default_factory=Outlook)
     is_news: bool = True
     launched_s: float = NEVER
+
+    @property
+    def digest(self) -> Digest:
+        return self.packed.unpacked

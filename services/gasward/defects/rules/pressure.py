@@ -39,6 +39,9 @@ def read(
         return NO_NEWS
     if time_s // SECONDS_PER_DAY > watch.day:
         _set_limits(line, memory, time_s)
+    if watch.firing is None and line.highest_mpa(watch.signals) <= watch.limits[0][0]:
+        watch.turned_s = None
+        return NO_NEWS
     if (duty := _duty(line, unit, watch, time_s)) is None:
         return NO_NEWS
     firing, excess = watch.firing, _excess(line, memory, duty, time_s)
@@ -142,7 +145,7 @@ def alarm(line: Line, unit: Unit, watch: Watch, excess: Excess) -> Alarm:
             "defect_id": spot.name,
             "pressure_mpa": round(excess.pressure_mpa, 4),
             "failure_mpa": failure_mpa(wall, spot, watch.day * SECONDS_PER_DAY),
-            "safe_mpa": round(excess.limit_mpa, 4) if spot.is_sized else None,
+            "safe_mpa": round(excess.limit_mpa, 4) if spot.is_sized and not spot.leaks else None,
             "limit_mpa": round(min(excess.limit_mpa, wall.maop_mpa), 4),
         },
         stage=f"{spot.position_m:.0f}/{excess.limit_mpa:.1f}",

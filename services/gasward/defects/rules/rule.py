@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import Self
 
+from msgspec.structs import replace
+
 from gasward.contracts.events import Defect
 from gasward.contracts.instants import SECONDS_PER_DAY, format_instant
 from gasward.contracts.outputs import DEFECT
@@ -10,7 +12,7 @@ from gasward.defects.maths.bending import bending_noise_mpa
 from gasward.defects.rules import advice, pressure
 from gasward.defects.rules.digest import digest_of
 from gasward.defects.rules.limits import SIGNALS, Line
-from gasward.defects.rules.memory import Defects
+from gasward.defects.rules.memory import Defects, PackedDigest
 from gasward.defects.rules.outlook import outlook_of
 from gasward.defects.rules.sites import Sites
 from gasward.defects.rules.survey import Survey, launches_inspection, repairs_of
@@ -38,7 +40,7 @@ _SAME_BORE_SHARE = 0.1
 class DefectRule(Rule[Defects]):
     name = DEFECT
     memory_type = Defects
-    kept_fields = ("digest", "watch", "found", "taken_up")
+    kept_fields = ("packed", "watch", "found", "taken_up")
 
     def __init__(self, settings: UnitSettings, wall: Wall) -> None:
         self._settings, self._wall, self._line = settings, wall, Line(settings, wall)
@@ -109,8 +111,8 @@ class DefectRule(Rule[Defects]):
         if (basis := f"{fingerprint(repr(grounds) + self.memory_basis):x}") != memory.digest.basis:
             keys = [*memory.taken_up, *unit.advised]
             sites = Sites(memory.digest.sites, keys, log.closed, wall.excavation_m)
-            memory.digest = digest_of(Survey.of(record, settings, wall), wall, sites)
-            memory.digest.basis = basis
+            digest = digest_of(Survey.of(record, settings, wall), wall, sites)
+            memory.packed = PackedDigest.of(replace(digest, basis=basis))
         spots = (*memory.digest.weakest, *(s for dig in memory.digest.digs for s in dig.spots))
         # Merged readings give only a mean, so what was noted from the readings themselves stays.
         merged_s = record.readings.archive.until_s

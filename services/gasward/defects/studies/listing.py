@@ -38,7 +38,9 @@ def listing_of(record: UnitRecord, settings: UnitSettings, now_s: float) -> List
         return Listing([], [], [], [], None)
     survey = Survey.of(record, settings, wall)
     history, flaws, table = survey.history, survey.flaws, DigTable(survey)
-    safe_mpa = np.where(flaws.is_metal_loss, flaw_limits_mpa(survey, wall, 0.0)[0], np.nan)
+    safe_mpa = np.where(
+        flaws.is_metal_loss & ~flaws.leaks, flaw_limits_mpa(survey, wall, 0.0)[0], np.nan
+    )
     next_s = None
     if history.inspections:
         last_s = history.inspections[-1].time_s

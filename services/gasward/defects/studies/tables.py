@@ -30,4 +30,7 @@ def write_tables(directory: Path, listings: Mapping[str, Listing]) -> None:
             # Text is quoted, so that a semicolon cannot start a cell where it is the separator.
             writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
             writer.writerow(["unit", *rows[0][1]])
-            writer.writerows(map(as_data, (unit, *row.values())) for unit, row in rows)
+            writer.writerows(
+                [as_data(c) if type(c) is str else c for c in (unit, *row.values())]
+                for unit, row in rows
+            )
