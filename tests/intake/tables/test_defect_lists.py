@@ -152,6 +152,7 @@ def test_a_depth_of_doubtful_measure_is_refused_with_the_way_out(line, header, r
         ("Distance,Depth %,Length\n1,20,5", RUN, "(?s)Distance=position_ft.*Length=length_in"),
         ("Weld,Offset [m],Depth %,Length [mm]\n1,2,20,5", RUN, "HEADING=position_m"),
         (f"{SIZES},Depth [%]\n1,Pit,20,5,30", RUN, "#5=ignore"),
+        (f"{SIZES}\n1,Pit,20,5\n{SIZES.replace('%', 'mm')}\n2,Pit,9,5", RUN, ":3: another table"),
         (f'{SIZES}\n"1,250",Pit,20,5\n"2,250",Pit,20,5', RUN, "--decimal"),
     ],
 )
@@ -331,3 +332,15 @@ def test_a_description_names_the_type_only_where_it_can(line):
     rows = "1,Pit,20,5,see sheet 4\n2,Valve,,,MLV-3\n3,Anomaly,20,5,Gouge\n4,Anomaly,20,5,XQ7\n"
     taken = line.read(f"{SIZES},Description\n{rows}", **RUN)
     assert picked(taken, "position_m", "feature") == [(1, None), (3, "gouge"), (4, "other")]
+
+
+def test_a_subtitle_says_what_the_rows_below_it_are(line):
+    rows = "1,20,5\nCracks\n2,20,5\nPage 2\n3,20,5\nCorrosion\n4,20,5"
+    taken = line.read(f"Distance [m],Depth [%],Length [mm]\n{rows}", **RUN)
+    assert picked(taken, "feature") == [(None,), ("crack",), ("crack",), (None,)]
+
+
+def test_a_dig_within_a_tally_has_the_wall_of_its_joint(line):
+    header = f"{SIZES},WT [mm],Field depth [mm],Dig date"
+    taken = line.read(f"{header}\n0,Weld,,,12,,\n3,Pit,20,5,,4,2024-08-02", **RUN)
+    assert picked(taken, "dig", "wall_mm") == [(True, 12)]

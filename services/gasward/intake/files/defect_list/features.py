@@ -19,7 +19,7 @@ from gasward.intake.spelling import shown
 _DEEPEST_PERCENT = 80.0
 _SIZE_ROLES = ("depth", "dig_depth", "crack_depth", "remaining", "dent_depth")
 _WHOLE_ENDING = re.compile(r"(?<=\d)[.,]0+$")
-_REMARK_ROLES = ("class", "note", "description")
+_DIGITS = re.compile(r"\d+")
 _REMEMBERED = 4096
 
 
@@ -54,7 +54,7 @@ class FeatureReader:
         sheet = layout.sheet
         self._layout, self._width = layout, len(sheet.columns)
         self._by_role = {c.role: layout.having(c.role) for c in layout.columns if c.role}
-        natures = Natures(sheet.options.words)
+        natures = self._natures = Natures(sheet.options.words)
         self._nature = lru_cache(_REMEMBERED)(natures.of)
         self._side_among, self._side_in = cache(side_among), cache(side_in)
         self._filled = [(c.index, c.role or "", layout.cells(c)) for c in layout.columns]
@@ -67,6 +67,9 @@ class FeatureReader:
             for column in layout.having("clock")
             for cell, hours in clock_hours(layout.cells(column), column.measure).items()
         }
+        offsets = (size for c in layout.having("offset") for size in layout.sizes[c].values())
+        # Some vendors count from the defect to the weld, and so backwards.
+        self._offset_sign = 1 if any(size and size.value > 0 for size in offsets) else -1
         # What was done with some cells, and how often.
         self.liberties: Counter[str] = Counter()
 
@@ -84,9 +87,12 @@ class FeatureReader:
             if (cell := row[at]) in values:
                 cells[role] = f"{cells[role]}, {cell}" if role in cells else cell
         if row.count("") == len(row) - 1 and not self._is_number(cells.get("position")):
+            self._take_subtitle("".join(row))
             return None
         types = tuple(map(row.__getitem__, self._type_places))
-        nature = self._nature(types, *(cells.get(role, "") for role in _REMARK_ROLES))
+        # Without their figures most remarks are alike, and are judged once.
+        note = _DIGITS.sub("", cells["note"]) if "note" in cells else ""
+        nature = self._nature(types, cells.get("class", ""), note, cells.get("description", ""))
         if nature is Nature.UNSAID and not any(map(str.isdecimal, "".join(row))):
             return None
         for role in cells.keys() & ("id", "weld"):
@@ -104,6 +110,12 @@ class FeatureReader:
             self._orient(feature)
         return feature
 
+    def _take_subtitle(self, text: str) -> None:
+        """With no column of types, a row such as `Dents` says what follows it."""
+        named = self._natures.of([text], "", "")
+        if self.titled is not None and named not in (Nature.UNKNOWN, Nature.UNSAID, *HARMLESS):
+            self.titled = named
+
     def _is_number(self, cell: str | None) -> bool:
         return bool(cell and self._layout.sizes[self._by_role["position"][0]][cell])
 
@@ -116,8 +128,7 @@ class FeatureReader:
             # Most rows of a tally are such.
             return
         if (offset_mm := self._mm("offset", cells)) is not None:
-            # Some vendors count from the defect to the weld, and so backwards.
-            feature.offset_m = round(abs(offset_mm) / 1000, 4)
+            feature.offset_m = round(self._offset_sign * offset_mm / 1000, 4) or 0.0
         feature.is_dug = "dig_depth" in cells
         is_dug_length = feature.is_dug and "dig_length" in cells
         feature.length_mm = self._mm("dig_length" if is_dug_length else "length", cells)

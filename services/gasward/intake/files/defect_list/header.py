@@ -104,6 +104,10 @@ def find_sheet(
     return None if _holds_events(best, cells[len(best.above) + len(best.header) :]) else best
 
 
+def is_header(cells: list[str]) -> bool:
+    return _may_be_headings(cells) and _is_list(_columns([cells], {}), is_told=False)
+
+
 def first_rows(records: Records) -> list[Record]:
     return list(islice((r for r in records() if r.cells and any(r.cells)), _ROWS_SEARCHED))
 

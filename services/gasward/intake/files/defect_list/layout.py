@@ -11,7 +11,7 @@ from gasward.intake.files.columns.survey import Survey
 from gasward.intake.files.columns.time_columns import looks_dated
 from gasward.intake.files.dates import is_numbered_date
 from gasward.intake.files.defect_list.cells import Size, size_in, station_in
-from gasward.intake.files.defect_list.header import Sheet
+from gasward.intake.files.defect_list.header import Sheet, is_header
 from gasward.intake.files.defect_list.headings import FRACTION, PERCENT, Column, size_mm
 from gasward.intake.files.formats.delimited import Record
 from gasward.intake.mistakes import AmbiguousFileError, SetupError
@@ -57,6 +57,7 @@ class Layout:
                 or size_in(cell, decimal)
                 for cell in self.cells(column)
             }
+        self._require_one_header()
         if doubts := [doubt for column in sized if (doubt := self._doubt(column))]:
             raise AmbiguousFileError("\n".join(f"{sheet.place}: {doubt}" for doubt in doubts))
 
@@ -107,6 +108,16 @@ class Layout:
                     f'"#{second.index + 1}=ignore".'
                 )
         return columns[:1]
+
+    def _require_one_header(self) -> None:
+        position = self.having("position")[0]
+        at, sizes = position.index, self.sizes[position]
+        for line, cells, _ in self.rows:
+            if cells and not (at < len(cells) and sizes.get(cells[at])) and is_header(cells):
+                raise SetupError(
+                    f"{self.sheet.name}:{line}: another table begins here, with other headings. "
+                    "Give each table a file or a sheet of its own."
+                )
 
     def _holds_dates(self, column: Column) -> bool:
         cells, is_clock = self.cells(column), "time" in column.heading.lower()

@@ -6,6 +6,7 @@ A row is harmless only if every word of it is known to be. Of two readings, the 
 import re
 from collections.abc import Mapping, Sequence
 from enum import StrEnum
+from functools import lru_cache
 
 from gasward.intake.spelling import caseless, keyword
 from gasward.intake.values import is_blank
@@ -172,6 +173,7 @@ def is_end(words: str) -> bool:
     return _has(_END, _plain(words))
 
 
+@lru_cache(4096)
 def _nature(text: str) -> Nature:
     text = _undenied(text)
     signed = next((nature for nature, sign in _SIGNS.items() if _has(sign, text)), None)
@@ -222,6 +224,7 @@ def _has(pattern: str, text: str) -> bool:
     return re.search(rf"\b(?:{pattern})", text) is not None
 
 
+@lru_cache(4096)
 def _plain(cell: str) -> str:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell[:300])
     return " ".join(re.sub(r"[\W_]", " ", caseless(spaced).replace("ё", "е")).split())

@@ -44,6 +44,8 @@ class Run(NamedTuple):
     unit: str | None
     time: str
     is_dug: bool
+    # That of the pig's run, in whose list a dig's measurement may stand.
+    listed: str
 
 
 class Origin:
@@ -84,7 +86,8 @@ class Origin:
             time = self.date.value
         else:
             raise UnusableError("bad-time", "the row has no date")
-        return Run(cells.get(self._unit_role, self._unit), time, is_dug)
+        listed = self.date.value if is_dug and self.date else time
+        return Run(cells.get(self._unit_role, self._unit), time, is_dug, listed)
 
 
 def _days(cells: list[str], sheet: Sheet) -> dict[str, date]:

@@ -1,7 +1,7 @@
 """A file's lists as `defect` events, with an account of what was read and what was not."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -79,6 +79,7 @@ class DefectReader:
                         each.account.skip(feature)
                     else:
                         yield _rejected(each, record, error)
+        _complete(runs)
         for run in sorted(runs, key=lambda run: (run.time, run.is_dug)):
             yield from self._run_entries(run, runs.pop(run), now_s)
         for each in self._lists:
@@ -88,7 +89,6 @@ class DefectReader:
     def _run_entries(
         self, run: Run, rows: list[tuple[_List, Feature]], now_s: float
     ) -> Iterator[Input | Rejected]:
-        rows[0][0].account.sleeves += complete([feature for _, feature in rows])
         shared = {"kind": "defect", "unit": run.unit, "time": run.time, "dig": run.is_dug}
         listed_in: dict[tuple[object, ...], _List] = {}
         ids: Counter[tuple[str, object]] = Counter()
@@ -154,6 +154,14 @@ class DefectReader:
             return wall_mm
         reason = "the row gives the wall that is left, but not the sound wall. Give --fleet."
         raise UnusableError("invalid", reason)
+
+
+def _complete(runs: Mapping[Run, list[tuple[_List, Feature]]]) -> None:
+    together: defaultdict[object, list[tuple[_List, Feature]]] = defaultdict(list)
+    for run, rows in runs.items():
+        together[run.unit, run.listed] += rows
+    for rows in together.values():
+        rows[0][0].account.sleeves += complete([feature for _, feature in rows])
 
 
 def _rejected(each: _List, record: Record, error: UnusableError) -> Rejected:
