@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Modules are compiled when they are first imported, and each start would do that again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long lint format schemas benchmarks
+.PHONY: demo test test-long lint format schemas benchmarks python-is-recent
 
 demo: .venv/.demo
 	$(BIN)/gasward demo $(ARGS)
@@ -29,17 +31,14 @@ schemas: .venv/.dev
 benchmarks: .venv-benchmarks/.installed
 	.venv-benchmarks/bin/python -m benchmarks.speed $(ARGS)
 
-.venv-benchmarks/.installed: pyproject.toml
-	$(PYTHON) -m venv .venv-benchmarks
-	.venv-benchmarks/bin/python -m pip install --quiet --editable '.[benchmarks]'
+.venv-benchmarks/.installed: pyproject.toml | python-is-recent
+	@$(PYTHON) scripts/install.py .venv-benchmarks benchmarks
 	@touch $@
-
-$(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gasward needs Python 3.11 or later: try make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
 
 # One stamp for each extra of pyproject.toml.
-.venv/.%: pyproject.toml | $(BIN)/pip
-	@echo "Installing gasward[$*] into .venv ..."
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+.venv/.%: pyproject.toml | python-is-recent
+	@$(PYTHON) scripts/install.py .venv $*
 	@touch $@
+
+python-is-recent:
+	@test -x $(BIN)/python || $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gasward needs Python 3.11 or later: try make PYTHON=python3.11")'

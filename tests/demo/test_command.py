@@ -35,7 +35,7 @@ def test_the_demo_shows_the_main_job_and_ctrl_c_leaves_nothing_behind(tmp_path):
         assert demo.text.count(f"Work order {number} ") == 2, "created once, and finished"
         assert "Simulated" in http_get(f"http://127.0.0.1:{port}/api/console/fleet")[1]
         children = demo.children()
-        assert len(children) == 3
+        assert len(children) == 4
         os.killpg(demo.process.pid, signal.SIGINT)
         assert demo.process.wait(60) == 0, demo.text
     assert "; 0 rejected." in demo.text
@@ -46,16 +46,38 @@ def test_the_demo_shows_the_main_job_and_ctrl_c_leaves_nothing_behind(tmp_path):
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_while_it_starts_leaves_nothing_behind(tmp_path, stop):
     with running_demo(tmp_path, "--port", 0) as demo:
-        wait_for(lambda: len(demo.children()) == 3, "the broker, the fit and the gateway")
+        wait_for(lambda: len(demo.children()) == 4, "the guard, broker, fit and gateway")
         children = demo.children()
         demo.process.send_signal(stop)
         assert demo.process.wait(60) == 0, demo.text
     assert_nothing_is_left(children, tmp_path)
 
 
+@pytest.mark.parametrize(
+    "stage", ["The broker is up", pytest.param("open +strategy-e", marks=pytest.mark.long)]
+)
+@pytest.mark.parametrize("kill", [os.kill, os.killpg])
+def test_kill_9_leaves_no_child_and_no_file(tmp_path, stage, kill):
+    with running_demo(tmp_path, "--port", 0) as demo:
+        demo.prints(stage)
+        children = set(wait_for(lambda: len(found := demo.children()) == 4 and found, "all four"))
+        kill(demo.process.pid, signal.SIGKILL)
+        wait_for(lambda: not running_of(children), lambda: f"the end of {running_of(children)}")
+        wait_for(lambda: not list((tmp_path / "tmp").iterdir()), "the files to go")
+
+
+def running_of(children):
+    """They, or any in a group of theirs. One that has ended stays listed until init collects it."""
+    call = ["ps", "-A", "-o", "pid=,pgid=,stat=,args="]
+    rows = (
+        line.split(maxsplit=3) for line in subprocess.check_output(call, text=True).splitlines()
+    )
+    return [row for row in rows if children & {int(row[0]), int(row[1])} and row[2][0] != "Z"]
+
+
 def test_a_part_that_dies_ends_the_demo_with_the_cause(tmp_path):
     with running_demo(tmp_path, "--port", 0) as demo:
-        wait_for(lambda: len(demo.children()) == 3, "the broker, the fit and the gateway")
+        wait_for(lambda: len(demo.children()) == 4, "the guard, broker, fit and gateway")
         children = demo.children()
         for pid in children:
             call = subprocess.run(["ps", "-o", "args=", "-p", str(pid)], capture_output=True).stdout

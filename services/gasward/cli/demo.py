@@ -49,6 +49,9 @@ def command(
     The past year goes by in about 40 seconds, and then the fleet runs in real time. The broker's
     options are for --feed-only alone.
     """
+    if not (export_dir or feed_only):
+        # Before the imports, which take some seconds the first time.
+        click.echo("Starting the demo ...")
     from gasward.demo.child import DemoError
     from gasward.demo.feed import Feed
     from gasward.demo.narration import LEGEND, Narrator

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from gasward.broker.connection import BrokerError
+from gasward.demo.scratch import Scratch, guarded_scratch
 
 LOOPBACK = "127.0.0.1"
 START_TIMEOUT_S = 30.0
@@ -40,24 +40,16 @@ def broker_command(data_directory: Path, port: int) -> list[str]:
 @contextmanager
 def embedded_broker(port: int | None = None) -> Iterator[str]:
     """Yield the broker's HOST:PORT. It keeps its log in memory, and takes it along when it goes."""
-    port = port or free_port()
-    with TemporaryDirectory(prefix="gasward-broker-") as directory:
-        log_path = Path(directory, "broker.log")
-        with log_path.open("wb") as log:
-            # In a session of its own, so that Ctrl-C does not end it before its clients.
-            process = subprocess.Popen(
-                broker_command(Path(directory, "data"), port),
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-                start_new_session=True,
-            )
-        try:
-            _wait_until_listening(process, port, log_path)
-            yield f"{LOOPBACK}:{port}"
-        finally:
-            process.kill()
-            process.wait()
+    with guarded_scratch("gasward-broker-") as scratch, broker_in(scratch, port) as address:
+        yield address
+
+
+@contextmanager
+def broker_in(scratch: Scratch, port: int | None = None) -> Iterator[str]:
+    port, log_path = port or free_port(), scratch.path / "broker.log"
+    with scratch.running(broker_command(scratch.path / "broker", port), log_path) as process:
+        _wait_until_listening(process, port, log_path)
+        yield f"{LOOPBACK}:{port}"
 
 
 def _wait_until_listening(process: "subprocess.Popen[bytes]", port: int, log_path: Path) -> None:

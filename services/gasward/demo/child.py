@@ -10,6 +10,8 @@ from pathlib import Path
 
 import aiohttp
 
+from gasward.demo.scratch import Scratch
+
 POLL_S = 0.1
 LOG_SHOWN_CHARACTERS = 3000
 
@@ -36,32 +38,20 @@ class Child:
     async def keeps_running(self) -> None:
         """Wait a moment, or raise if it has ended."""
         if (status := self._process.poll()) is not None:
-            # Ctrl-C reaches the children too, and the demo must hear of it first.
-            await asyncio.sleep(POLL_S)
             log = self._log_path.read_text(errors="replace")[-LOG_SHOWN_CHARACTERS:]
             raise DemoError(f"`gasward {self._name}` ended with status {status}:\n{log}")
         await asyncio.sleep(POLL_S)
 
 
 @contextmanager
-def started(arguments: Sequence[str], scratch: Path) -> Iterator[Child]:
+def started(arguments: Sequence[str], scratch: Scratch) -> Iterator[Child]:
     # The user's own settings stay out: they could send simulated advisories to a real CMMS.
     environment = {n: value for n, value in os.environ.items() if not n.startswith("GASWARD_")}
-    log_path = scratch / f"{arguments[0]}.log"
-    with log_path.open("wb") as log:
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "gasward", *arguments],
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
-            env={"OPENBLAS_NUM_THREADS": "1", **environment, "TMPDIR": str(scratch)},
-        )
-    try:
+    environment = {"OPENBLAS_NUM_THREADS": "1", **environment, "TMPDIR": str(scratch.path)}
+    log_path = scratch.path / f"{arguments[0]}.log"
+    call = [sys.executable, "-P", "-m", "gasward", *arguments]
+    with scratch.running(call, log_path, environment) as process:
         yield Child(arguments[0], process, log_path)
-    finally:
-        # Nothing is worth saving: the broker takes its log along.
-        process.kill()
-        process.wait()
 
 
 async def _answers(session: aiohttp.ClientSession, url: str) -> bool:

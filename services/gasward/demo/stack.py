@@ -9,17 +9,17 @@ import webbrowser
 from collections.abc import Coroutine
 from contextlib import AsyncExitStack, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from gasward.broker.connection import Connection
 from gasward.broker.provision import ensure_topics
-from gasward.demo.broker import LOOPBACK, embedded_broker, free_port
+from gasward.demo.broker import LOOPBACK, broker_in, free_port
 from gasward.demo.child import started
 from gasward.demo.cmms import SimulatedCmms
 from gasward.demo.feed import Feed
 from gasward.demo.history import write_inputs
 from gasward.demo.narration import LEGEND, Narrator
+from gasward.demo.scratch import guarded_scratch
 
 PARTITIONS = 2
 STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
@@ -44,30 +44,31 @@ async def until_stopped(work: Coroutine[Any, Any, None], seconds: float | None) 
 async def export(directory: Path) -> None:
     """Write the fleet file and the fitted model, for workers that someone else runs."""
     with (
-        TemporaryDirectory(prefix="gasward-demo-") as scratch,
-        started(write_inputs(directory, f"http://{LOOPBACK}:8080"), Path(scratch)) as fit,
+        guarded_scratch("gasward-demo-") as scratch,
+        started(write_inputs(directory, f"http://{LOOPBACK}:8080"), scratch) as fit,
     ):
         await fit.succeeded()
 
 
 async def run_stack(port: int, open_browser: bool, narrator: Narrator) -> None:
     async with AsyncExitStack() as stack:
-        scratch = Path(stack.enter_context(TemporaryDirectory(prefix="gasward-demo-")))
-        address = stack.enter_context(embedded_broker())
-        narrator.say("Starting a broker, a worker and the gateway, and fitting a model ...")
+        scratch = stack.enter_context(guarded_scratch("gasward-demo-"))
+        address = stack.enter_context(broker_in(scratch))
+        narrator.say("The broker is up. Starting the gateway, and fitting the turbines' model ...")
         console_url = f"http://{LOOPBACK}:{port}"
-        fit = stack.enter_context(started(write_inputs(scratch, console_url), scratch))
+        fit = stack.enter_context(started(write_inputs(scratch.path, console_url), scratch))
         connection = Connection(address)
         await ensure_topics(connection, partitions=PARTITIONS)
-        common = ["--fleet", str(scratch / "fleet.yaml"), "--broker", address]
+        common = ["--fleet", str(scratch.path / "fleet.yaml"), "--broker", address]
         # To the gateway the time-lapse looks like a load of history, which it would hold back.
         gateway_call = ["gateway", *common, "--port", str(port), "--history-days", "0"]
-        cmms, cmms_file = SimulatedCmms(console_url, narrator.say), scratch / "cmms.yaml"
+        cmms, cmms_file = SimulatedCmms(console_url, narrator.say), scratch.path / "cmms.yaml"
         await stack.enter_async_context(cmms.serving(cmms_file))
         gateway = stack.enter_context(started([*gateway_call, "--cmms", str(cmms_file)], scratch))
         await fit.succeeded()
+        narrator.say("The model is fitted. Starting the worker ...")
         metrics_port = str(free_port())
-        worker_options = ["--models", str(scratch / "models"), "--metrics-port", metrics_port]
+        worker_options = ["--models", str(scratch.path / "models"), "--metrics-port", metrics_port]
         worker = stack.enter_context(started(["worker", *common, *worker_options], scratch))
         worker_url = f"http://{LOOPBACK}:{metrics_port}"
         await gateway.ready(console_url)
