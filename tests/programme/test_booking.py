@@ -96,6 +96,17 @@ def test_an_approved_date_stands_while_the_unit_cannot_be_priced():
     assert (plant.jobs()["U"].status, day_of(plant.jobs()["U"].start)) == ("fixed", 60)
 
 
+def test_a_station_finds_no_fault_with_short_overhauls_that_were_fitted_together():
+    station = {"A": {"required": 2, "standby": 1}}
+    plant = Plant({**TURBINE, "overhaul_days": 14}, station, slot_days=14)
+    jobs = plant.aged(A1=15_000, A2=15_000).jobs()
+    assert abs(jobs["A1"].slot - jobs["A2"].slot) == 1
+    for unit, job in jobs.items():
+        plant.book(unit, day_of(job.start))
+    plant.aged(2, A1=15_048, A2=15_048)
+    assert [each.rule for each in plant.advisories.values()] == ["programme"] * 2
+
+
 def test_a_programme_from_before_the_last_overhaul_books_nothing():
     plant = Plant().aged(U=14_000)
     plant.tell("maintenance", "U", 5, work="overhaul")

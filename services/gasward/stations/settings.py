@@ -36,7 +36,10 @@ class Station(Settings):
         description="The units that work in series. A train gives flow only when it is whole.",
     )
     overhaul_hours: Positive = Field(
-        720.0, le=87_600, description="How long an overhaul keeps a unit out."
+        720.0,
+        le=87_600,
+        description="How long an overhaul keeps a unit out. Unless this is set, the "
+        "order of overhauls goes by the shortest `overhaul_days` of its units, if they have any.",
     )
     overhaul_every_hours: Positive | None = Field(
         None, description="The mean time from one overhaul here to the next, of any unit."

@@ -33,7 +33,8 @@ class Problem:
         self.timeline = timeline = Timeline(settings, present.time_s, anchor_s, zone)
         self.found = found = Survey(fleet, settings, present, timeline).found
         self.limits = Limits(settings, fleet.file.stations, found.laid_up, timeline)
-        stood_s = {j.unit: j.start or math.inf for j in previous.jobs} if previous else {}
+        earlier = (job for job in previous.jobs if job.status != "begun") if previous else ()
+        stood_s = {job.unit: job.start or math.inf for job in earlier}
         self.choices = [
             choices_of(
                 work,

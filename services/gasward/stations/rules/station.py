@@ -46,6 +46,13 @@ class StationRule(Rule[Roster]):
             if not member.is_pattern and self._belongs(name)
         )
         self.memory_basis = str(fingerprint(repr(sorted(self._listed))))
+        own = (m.settings for m in fleet.members.values() if m.settings.station == station)
+        days = [each.overhaul_days for each in own if each.overhaul_days]
+        self._overhaul_hours = self._settings.overhaul_hours
+        if days and "overhaul_hours" not in self._settings.model_fields_set:
+            # The shortest, so that it finds no fault with dates that a programme has fitted.
+            self._overhaul_hours = 24 * min(days)
+            self.memory_basis += f" {self._overhaul_hours}"
 
     @classmethod
     def for_unit(cls, setup: Setup) -> Self | None:
@@ -143,7 +150,7 @@ class StationRule(Rule[Roster]):
         standby, out = self._layout(members).standby, _out(members)
         room = f"can spare {standby} at a time" if standby else "loses flow for each unit out"
         busy = f", and {_outages(out)}" if out else ""
-        hours = self._settings.overhaul_hours
+        hours = self._overhaul_hours
         yield Need(
             "order",
             "station-order",
@@ -192,7 +199,7 @@ class StationRule(Rule[Roster]):
             unit,
             members,
             standby=self._layout(members).standby,
-            overhaul_hours=self._settings.overhaul_hours,
+            overhaul_hours=self._overhaul_hours,
             repair_hours=self._rates(members)[1],
         )
 
