@@ -2,6 +2,7 @@
 
 import pytest
 
+from gasward.fleet import Fleet
 from gasward.programme.studies.present import Performance
 from gasward.programme.studies.study import draw_up
 from tests.programme.plants import DAY, NOW, PRESCRIBED, TURBINE, Plant, day_of, slots
@@ -165,6 +166,27 @@ def test_work_that_has_begun_keeps_its_crew_and_its_station_until_it_ends():
     assert (jobs["A1"].status, day_of(jobs["A1"].end)) == ("begun", 35)
     assert sorted([jobs["A2"].slot, jobs["X"].slot]) == [2, 4]
     assert "A is without A1" in jobs["A2"].reason
+
+
+def test_a_young_unit_that_is_out_takes_the_standby_but_no_crew():
+    plant = Plant(stations=ONE_SPARE, crews=1).aged(A2=17_000, X=17_000)
+    plant.tell("status", "A1", -25, status="out-of-service", running_hours=1000)
+    programme = plant.programme()
+    assert slots(programme) == {"X": 0, "A2": 2, "A1": None}
+    assert programme.notes[0].endswith("A1.")
+
+
+def test_a_failed_unit_that_is_taken_out_when_due_is_under_overhaul():
+    plant = Plant()
+    plant.tell("failure", "U", running_hours=17_000)
+    plant.tell("status", "U", 1, status="out-of-service")
+    assert plant.jobs()["U"].status == "begun"
+
+
+def test_days_are_those_of_the_fleets_time_zone():
+    plant = Plant(units={"U": {"overhaul_not_before": "2026-03-01"}})
+    plant.fleet = Fleet({**plant.fleet.document, "timezone": "Asia/Tokyo"})
+    assert "cannot start before 1 March 2026" in plant.aged(U=17_000).jobs()["U"].reason
 
 
 def test_work_that_overruns_still_holds_the_station():

@@ -67,9 +67,9 @@ def format_instant(seconds: float) -> str:
     return text
 
 
-def format_day(seconds: float) -> str:
+def format_day(seconds: float, zone: tzinfo = UTC) -> str:
     """A date for a sentence, such as 14 March 2026."""
-    day = datetime.fromtimestamp(seconds, UTC)
+    day = datetime.fromtimestamp(seconds, zone)
     return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
 
 

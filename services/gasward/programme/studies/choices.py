@@ -96,7 +96,7 @@ def choices_of(
     costs = np.where([why is None for why in ruled_out], dated + flow + steering, np.inf)
     crews, price = work.settings.overhaul_crews, work.settings.costs.planned
     station = station if station in limits.room.spare else None
-    away = 0 if work.mended_s is None else max(1, int(timeline.free_after(np.array(work.mended_s))))
+    away = 0 if work.back_s is None else max(1, int(timeline.free_after(np.array(work.back_s))))
     job = Job(work.unit, costs, ends, crews, price, station, misses, away)
     for slot in np.flatnonzero(misses > 0):
         ruled_out[slot] = "latest" if slot > latest and slot >= first else "earliest"

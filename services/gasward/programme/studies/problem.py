@@ -48,14 +48,11 @@ class Problem:
         ]
         self.jobs = [each.job for each in self.choices]
         self.settled = [self._settled(work) for work in found.works if work.status != "planned"]
+        begun = [work for work in found.works if work.status == "begun"]
+        paid = [*found.spent, *((w.start_s or 0.0, w.settings.costs.planned) for w in begun)]
+        # By budget year. What was started in an earlier one is no charge on it.
         self.spent = np.zeros_like(self.limits.room.budget)
-        for start_s, price in found.spent + [
-            (work.start_s, work.settings.costs.planned)
-            for work in found.works
-            if work.status == "begun" and work.start_s is not None
-        ]:
-            if (year := timeline.year_of(min(start_s, timeline.now_s - 7200))) is not None:
-                self.spent[year] += price
+        self.spent[0] = sum(price for time_s, price in paid if time_s >= timeline.year_starts_s[0])
         self._absent = [
             (self._span(each.unit, each.station, each.until_s), 0) for each in found.absences
         ]

@@ -1,9 +1,10 @@
 """A programme in sentences, tables and charts."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import datetime
 
-from gasward.contracts.instants import format_day
+from gasward.contracts.instants import SECONDS_PER_DAY, format_day
+from gasward.fleet.zones import zone_named
 from gasward.programme.studies.result import Entry, Programme
 from gasward.report.parts import Bar, Chart, Gantt, Row, Section, Series, Table, percent
 from gasward.unit.wording import money_text
@@ -13,7 +14,7 @@ _LOOKS = {"planned": "Planned", "fixed": "Fixed by a planner", "begun": "Under w
 
 def report(programme: Programme) -> list[Section]:
     sections = [
-        Section("Summary", list(summary(programme))),
+        Section("Summary", list(_summary(programme))),
         Section("Demands that cannot be met", [each.reason for each in programme.conflicts]),
         Section("Dates", list(_dates(programme))),
         Section("After the horizon", list(_after(programme))),
@@ -24,11 +25,12 @@ def report(programme: Programme) -> list[Section]:
     return [section for section in sections if section.blocks]
 
 
-def summary(programme: Programme) -> Iterator[str]:
-    jobs, currency = programme.jobs, programme.currency
+def _summary(programme: Programme) -> Iterator[str]:
+    jobs, currency, zone = programme.jobs, programme.currency, zone_named(programme.timezone)
     dated = sum(job.slot is not None for job in jobs)
     yield (
-        f"From {format_day(programme.start)} to {format_day(programme.slots[-1].end)}, in "
+        f"From {format_day(programme.start, zone)} to {format_day(programme.slots[-1].end, zone)}"
+        ", in "
         f"{len(programme.slots)} slots of {programme.slot_days:.4g} days. "
         f"Overhauls dated: {dated}. "
         f"After the horizon: {len(jobs) - dated}. Machines left out: {len(programme.left_out)}."
@@ -72,19 +74,28 @@ def _dates(programme: Programme) -> Iterator[Gantt | Table]:
     yield Gantt("Overhauls by station", *span, rows, looks, "Its own best date", "No unit to spare")
     yield Table(
         ("Unit", "Slot", "Start", "End", "Best date", "Cost", "Fails first", "Why"),
-        [(job.unit, job.slot, _day(job.start), _day(job.end), *_figures(job)) for job in jobs],
+        [
+            (
+                job.unit,
+                job.slot,
+                _day(programme, job.start),
+                _day(programme, job.end),
+                *_figures(programme, job),
+            )
+            for job in jobs
+        ],
     )
 
 
 def _after(programme: Programme) -> Iterator[Table]:
     jobs = sorted((job for job in programme.jobs if job.slot is None), key=lambda job: -job.cost)
     if jobs:
-        rows = [(job.unit, *_figures(job)) for job in jobs]
+        rows = [(job.unit, *_figures(programme, job)) for job in jobs]
         yield Table(("Unit", "Best date", "Cost", "Fails first", "Why"), rows)
 
 
-def _figures(job: Entry) -> tuple[str, int, str, str]:
-    return _day(job.best), round(job.cost), percent(job.risk), job.reason
+def _figures(programme: Programme, job: Entry) -> tuple[str, int, str, str]:
+    return _day(programme, job.best), round(job.cost), percent(job.risk), job.reason
 
 
 def _use(programme: Programme) -> Iterator[Chart | Table]:
@@ -92,7 +103,9 @@ def _use(programme: Programme) -> Iterator[Chart | Table]:
     if not any(slot.crews_used for slot in slots):
         return
     days = [
-        (time_s - programme.start) / 86400 for slot in slots for time_s in (slot.start, slot.end)
+        (time_s - programme.start) / SECONDS_PER_DAY
+        for slot in slots
+        for time_s in (slot.start, slot.end)
     ]
     series = [Series("At work", days, [slot.crews_used for slot in slots for _ in "ab"])]
     if all(slot.crews is not None for slot in slots):
@@ -101,7 +114,7 @@ def _use(programme: Programme) -> Iterator[Chart | Table]:
         )
     most = max(max(each.y) for each in series)
     yield Chart("Crews", "Days from the start", "Crews", series, y_range=(0, 1.25 * most))
-    rows = [(_day(year.start + 43200), year.budget, year.spent) for year in programme.budgets]
+    rows = [(_day(programme, year.start), year.budget, year.spent) for year in programme.budgets]
     yield Table(("Year from", "Budget", "Taken"), rows)
 
 
@@ -113,10 +126,7 @@ def _years(programme: Programme) -> Iterator[str | Chart | Table]:
         "The overhauls to expect of the units above, with those that a failure forces. "
         "Beyond its dates, the programme's limits are not applied."
     )
-    names = [
-        _day(max(year.start + 43200 * (year.start != programme.start), programme.start))
-        for year in years
-    ]
+    names = [_day(programme, max(year.start, programme.start)) for year in years]
     counts = [round(year.overhauls, 1) for year in years]
     yield Chart(
         "Overhauls", "Year from", "Expected", [Series("", [n[:7] for n in names], counts, "bars")]
@@ -130,5 +140,6 @@ def _left_out(programme: Programme) -> Iterator[Table]:
         yield Table(("Unit", "Why"), [(each.unit, each.reason) for each in programme.left_out])
 
 
-def _day(time_s: float | None) -> str:
-    return "-" if time_s is None else f"{datetime.fromtimestamp(time_s, UTC):%Y-%m-%d}"
+def _day(programme: Programme, time_s: float | None) -> str:
+    zone = zone_named(programme.timezone)
+    return "-" if time_s is None else f"{datetime.fromtimestamp(time_s, zone):%Y-%m-%d}"

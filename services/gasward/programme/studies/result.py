@@ -6,6 +6,7 @@ from pydantic import Field
 
 from gasward.contracts.instants import Instant
 from gasward.contracts.outputs import Published
+from gasward.fleet.zones import ZoneName
 
 PROGRAMME_FORMAT = 1
 Blocker = Literal[
@@ -85,6 +86,7 @@ class Programme(Published):
     format: int = PROGRAMME_FORMAT
     start: Instant = Field(description="The fleet's latest event.")
     slot_days: float
+    timezone: ZoneName = Field("UTC", description="That of its seasons, years and sentences.")
     currency: str | None
     cost: float = Field(description="The jobs' `cost` and `lost_flow_cost`, summed.")
     gap: float = Field(description="The best programme is cheaper by this share at most.")

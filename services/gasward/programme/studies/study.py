@@ -8,7 +8,9 @@ import numpy as np
 from gasward.fleet import Fleet
 from gasward.programme.maths.room import Room
 from gasward.programme.maths.solver import Solution, solve
-from gasward.programme.studies.explaining import Explanation
+from gasward.programme.studies.conflicts import conflicts_of
+from gasward.programme.studies.entries import entries_of
+from gasward.programme.studies.outcome import Outcome
 from gasward.programme.studies.present import Present
 from gasward.programme.studies.problem import Problem
 from gasward.programme.studies.result import BudgetYear, LeftOut, Programme, Slot, WhatIf
@@ -45,17 +47,18 @@ def draw_up(
         )
 
     solution = solved(room, _OWN_SHARE)
-    explanation = Explanation(problem, room, solution.starts)
-    entries, conflicts = explanation.entries(), explanation.conflicts()
+    outcome = Outcome(problem, room, solution.starts)
+    entries, conflicts = entries_of(outcome), conflicts_of(outcome)
     asked = list(_more_room(problem))
     what_if = []
     for index, (question, wider) in enumerate(asked):
         eased = solved(wider, 1 / (len(asked) - index), solution)
-        left = len(Explanation(problem, wider, eased.starts).conflicts())
+        left = len(conflicts_of(Outcome(problem, wider, eased.starts)))
         what_if.append(_answered(question, solution, eased, len(conflicts), left, problem))
     return Programme(
         start=timeline.now_s,
         slot_days=settings.slot_days,
+        timezone=fleet.file.timezone or "UTC",
         currency=problem.found.currency,
         cost=round(sum(entry.cost + entry.lost_flow_cost for entry in entries), 2),
         gap=round(solution.gap, 5),
@@ -64,8 +67,8 @@ def draw_up(
         left_out=[LeftOut(unit=unit, reason=why) for unit, why in problem.found.left_out.items()],
         conflicts=conflicts,
         what_if=what_if,
-        slots=_slots(problem, explanation),
-        budgets=_budgets(problem, explanation),
+        slots=_slots(problem, outcome),
+        budgets=_budgets(problem, outcome),
         workload=workload(problem, entries),
         notes=problem.found.notes,
     )
@@ -105,12 +108,11 @@ def _answered(
     return question.model_copy(update={**figures, "reason": f"{question.reason} {words}."})
 
 
-def _slots(problem: Problem, explanation: Explanation) -> list[Slot]:
+def _slots(problem: Problem, outcome: Outcome) -> list[Slot]:
     timeline, room = problem.timeline, problem.limits.room
     used = np.zeros(timeline.count, dtype=int)
-    for job, start in explanation.placed:
-        if start < job.after:
-            used[start : job.ends[start]] += job.crews
+    for job, start in outcome.dated:
+        used[start : job.ends[start]] += job.crews
     return [
         Slot(
             start=float(timeline.starts_s[slot]),
@@ -123,11 +125,10 @@ def _slots(problem: Problem, explanation: Explanation) -> list[Slot]:
     ]
 
 
-def _budgets(problem: Problem, explanation: Explanation) -> list[BudgetYear]:
+def _budgets(problem: Problem, outcome: Outcome) -> list[BudgetYear]:
     timeline, spent = problem.timeline, problem.spent.copy()
-    for job, start in explanation.placed:
-        if start < job.after:
-            spent[timeline.years[start]] += job.price
+    for job, start in outcome.dated:
+        spent[timeline.years[start]] += job.price
     return [
         BudgetYear(start=start_s, budget=budget if np.isfinite(budget) else None, spent=amount)
         for start_s, budget, amount in zip(

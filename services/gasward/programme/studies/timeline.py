@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 import numpy as np
 
-from gasward.contracts.instants import SECONDS_PER_DAY, SECONDS_PER_HOUR
+from gasward.contracts.instants import SECONDS_PER_DAY, SECONDS_PER_HOUR, format_day
 from gasward.programme.maths.room import Amounts, Slots
 from gasward.programme.settings import ProgrammeSettings
 
@@ -45,10 +45,6 @@ class Timeline:
         first = today.year - (today.month < self._month)
         return np.array([self.start_of(date(first + n, self._month, 1)) for n in range(count)])
 
-    def year_of(self, time_s: float) -> int | None:
-        year = int(np.searchsorted(self.year_starts_s, time_s + _SPILL_S)) - 1
-        return year if 0 <= year <= self.years[-1] else None
-
     def slot_at(self, time_s: float) -> int:
         """The one that holds this time. It is negative in the past, and `count` at most."""
         if time_s < self.now_s - _SPILL_S:
@@ -69,6 +65,9 @@ class Timeline:
 
     def day_of(self, time_s: float) -> date:
         return datetime.fromtimestamp(time_s, self._zone).date()
+
+    def day_text(self, time_s: float) -> str:
+        return format_day(time_s, self._zone)
 
     def start_of(self, day: date) -> float:
         return datetime.combine(day, time(), self._zone).timestamp()

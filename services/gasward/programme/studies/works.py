@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from gasward.contracts.instants import SECONDS_PER_DAY, SECONDS_PER_HOUR, format_day
+from gasward.contracts.instants import SECONDS_PER_DAY, SECONDS_PER_HOUR
 from gasward.fleet import Fleet, UnitSettings
 from gasward.programme.maths.date_cost import FARTHEST_HOURS
 from gasward.programme.maths.room import Amounts
@@ -24,6 +24,7 @@ USUAL_OVERHAUL_DAYS = 30.0
 _OVERRUN_SHARE = 0.25
 # A unit that nobody has asked to overhaul, and that has been out for this many overhauls' time.
 _LAID_UP_AFTER = 2.0
+_SOON_S = YEAR_S
 _STALE_S = 30 * SECONDS_PER_DAY
 MOST_NAMED = 8
 
@@ -40,8 +41,8 @@ class Work:
     # Of work that is fixed or has begun.
     start_s: float | None = None
     end_s: float | None = None
-    # If it has failed, when it should be back.
-    mended_s: float | None = None
+    # If it has failed or is out for other work, when it should be back.
+    back_s: float | None = None
     approved_s: float | None = None
     # Its condition has called for it.
     is_urgent: bool = False
@@ -112,9 +113,9 @@ class Survey:
             currencies, key=currencies.__getitem__, default=None
         )
         for name, settings in machines.items():
-            if (work := self._work_of(name, settings)) and isinstance(work, Work):
+            if isinstance(work := self._work_of(name, settings), Work):
                 found.works.append(work)
-            elif isinstance(work, str):
+            else:
                 found.left_out[name] = f"{work[0].upper()}{work[1:]}."
         self._add_notes()
 
@@ -126,7 +127,6 @@ class Survey:
                 return "it has not been delivered, and counts only in the workload"
             return "nothing has been heard of it, so its age is not known"
         days = overhaul_days(self._fleet, settings) or USUAL_OVERHAUL_DAYS
-        back_s = self._note_failure(heard, settings, days)
         if (outlook := heard.details.programme) is None:
             return "its latest prognosis is from before the worker's fleet file had `programme`"
         if outlook.renewed_s is not None:
@@ -135,25 +135,27 @@ class Survey:
             )
         timing = self._timing(heard, outlook, settings)
         is_timed = isinstance(timing, Timing)
-        untimed = Timing("none", math.inf)
-        work = Work(
-            name,
-            settings,
-            outlook,
-            timing if isinstance(timing, Timing) else untimed,
-            days,
-            self._now_s,
-        )
-        if heard.status == "out-of-service":
-            return self._while_out(work, heard, is_timed=is_timed)
-        # An approved date that cannot be weighed just now stands, as its work order does.
+        own = timing if isinstance(timing, Timing) else Timing("none", math.inf)
+        work = Work(name, settings, outlook, own, days, self._now_s)
         work.approved_s = self._present.approved_s(name)
+        if outlook.out_since_s is not None:
+            if self._is_laid_up(work, outlook.out_since_s):
+                self.found.laid_up[settings.station or ""] += 1
+                since = self._timeline.day_text(outlook.out_since_s)
+                return f"it has been out of service since {since}, and is taken to stay so"
+            self._take_outage(work, outlook.out_since_s)
+        elif heard.status == "failed":
+            work.back_s = self._mended_s(settings, days)
+        if work.back_s is not None:
+            self.found.absences.append(Absence(name, settings.station, work.back_s))
+        if work.status == "begun":
+            return work
+        # An approved date that cannot be weighed just now stands, as its work order does.
         held_s = None if is_timed else work.approved_s
         if (fixed_s := self._present.fixed_s(name) or held_s) is not None:
             work.status, work.start_s = "fixed", fixed_s
             work.end_s = max(fixed_s, self._now_s) + days * SECONDS_PER_DAY
             return work
-        work.mended_s = back_s
         self._bound(work)
         if isinstance(timing, str):
             if math.isinf(work.by_s):
@@ -172,36 +174,33 @@ class Survey:
         advised, tolerance = self._present.overhauls.get(heard.unit), self._programme.tolerance
         return timing_of(heard, outlook, advised, settings, self._now_s, span_hours, tolerance)
 
-    def _note_failure(self, heard: Heard, settings: UnitSettings, days: float) -> float | None:
-        """When it should be back. Repairs vary so much that a long one is no nearer its end."""
-        if heard.status != "failed":
-            return None
+    def _mended_s(self, settings: UnitSettings, days: float) -> float:
+        """Repairs vary so much that one which goes on is no nearer its end."""
         station = self._fleet.file.stations.get(settings.station or "")
-        stated = (settings.downtime and settings.downtime.failure, station and station.repair_hours)
-        hours = next((each for each in stated if isinstance(each, float) and each), 24 * days)
-        back_s = self._now_s + hours * SECONDS_PER_HOUR
-        self.found.absences.append(Absence(heard.unit, settings.station, back_s))
-        return back_s
+        own_hours = settings.downtime.failure if settings.downtime else None
+        hours = own_hours or (station.repair_hours if station else None) or 24 * days
+        return self._now_s + hours * SECONDS_PER_HOUR
 
-    def _while_out(self, work: Work, heard: Heard, *, is_timed: bool) -> Work | str:
-        since_s = work.outlook.out_since_s or heard.time.timestamp()
-        lasts_s, station = work.days * SECONDS_PER_DAY, work.settings.station
-        is_asked_for = work.unit in self._present.overhauls
-        if not is_asked_for and self._now_s - since_s > _LAID_UP_AFTER * lasts_s:
-            self.found.laid_up[station or ""] += 1
-            return (
-                f"it has been out of service since {format_day(since_s)}, and is taken to stay so"
-            )
+    def _is_laid_up(self, work: Work, since_s: float) -> bool:
+        is_long = self._now_s - since_s > _LAID_UP_AFTER * work.days * SECONDS_PER_DAY
+        return is_long and work.unit not in self._present.overhauls
+
+    def _take_outage(self, work: Work, since_s: float) -> None:
+        """It is the unit's overhaul if that is wanted soon. Any other outage takes no crew."""
+        lasts_s = work.days * SECONDS_PER_DAY
         end_s = since_s + lasts_s
         if end_s <= self._now_s:
             end_s = self._now_s + _OVERRUN_SHARE * lasts_s
-        is_renewed = (work.outlook.renewed_s or -math.inf) >= since_s
-        if is_renewed or not (is_timed or is_asked_for):
-            end_s = self._now_s + SECONDS_PER_DAY if is_renewed else end_s
-            self.found.absences.append(Absence(work.unit, station, end_s))
-            return f"it is out of service, and is taken to be back by {format_day(end_s)}"
-        work.status, work.start_s, work.end_s = "begun", since_s, end_s
-        return work
+        wanted_s = work.best_s
+        if advised := self._present.overhauls.get(work.unit):
+            planned_s = self._present.fixed_s(work.unit) or work.approved_s
+            wanted_s = min(wanted_s, planned_s or advised.due.timestamp())
+        if (work.outlook.renewed_s or -math.inf) >= since_s:
+            work.back_s = self._now_s + SECONDS_PER_DAY
+        elif wanted_s > self._now_s + _SOON_S:
+            work.back_s = end_s
+        else:
+            work.status, work.start_s, work.end_s = "begun", since_s, end_s
 
     def _bound(self, work: Work) -> None:
         settings, start_of = work.settings, self._timeline.start_of
@@ -235,10 +234,8 @@ class Survey:
                 for w in works
                 if self._now_s - units[w.unit].time.timestamp() > _STALE_S and w.status != "begun"
             ],
-            "Failed, and counted against their stations' standby until they should be mended": [
-                name
-                for name, heard in units.items()
-                if heard.status == "failed" and any(a.unit == name for a in self.found.absences)
+            "Failed or out for other work, and so taking up standby for a time": [
+                each.unit for each in self.found.absences
             ],
         }
         self.found.notes += [

@@ -62,12 +62,12 @@ function Summary({ data, sum }) {
   </section>`;
 }
 
-function Years({ programme: { workload, budgets }, sum }) {
+function Years({ programme: { workload, budgets, start: present }, sum }) {
   // Noon, so that the first of a month stays that in any zone.
   const cells = ({ start, overhauls, spending, crew_days: crewDays }) => {
     const year = budgets.find((each) => each.start === start);
     const limited = year?.budget != null;
-    return [day(seconds(start) + (start === workload[0].start && budgets[0].start !== start ? 0 : DAY / 2)), overhauls.toFixed(1), sum(spending), figure(crewDays), limited ? sum(year.budget) : NOTHING, year ? sum(year.spent) : NOTHING];
+    return [day(start === present ? start : seconds(start) + DAY / 2), overhauls.toFixed(1), sum(spending), figure(crewDays), limited ? sum(year.budget) : NOTHING, year ? sum(year.spent) : NOTHING];
   };
   return html`<${Table} columns=${YEAR_COLUMNS} rows=${workload} cells=${cells} />
     <p class="quiet aside">The overhauls to expect include those that a failure forces. Beyond the programme's dates, its limits are not applied.</p>`;
