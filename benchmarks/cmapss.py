@@ -41,9 +41,9 @@ class Study:
     def __init__(self, name: str, work: Path) -> None:
         self.name, self._work = name, work / name
         self._work.mkdir()
-        self._fleet = self._work / "fleet.yaml"
+        self.fleet = self._work / "fleet.yaml"
         fleet = {"types": {"engine": SETTINGS}, "units": {"*": {"type": "engine"}}}
-        self._fleet.write_text(json.dumps(fleet))
+        self.fleet.write_text(json.dumps(fleet))
         self.train = self.export("train", self.engines("train"), fail=True)
         self.models = self._work / "models"
         self.fit_seconds = self.run("fit", self.train, "--out", self.models)[1:]
@@ -71,7 +71,7 @@ class Study:
 
     def run(self, command: str, *arguments: object) -> tuple[str, float, float]:
         """A command's output, and the seconds that it took on the clock and of processor time."""
-        line = [sys.executable, "-m", "gasward", command, "--fleet", self._fleet, *arguments]
+        line = [sys.executable, "-m", "gasward", command, "--fleet", self.fleet, *arguments]
         started, used = time.perf_counter(), _child_seconds()
         done = subprocess.run(list(map(str, line)), capture_output=True, text=True, check=False)
         if done.returncode:

@@ -3,11 +3,7 @@
 python -m benchmarks.record [size] [refold] [bursts] [accuracy] [real] [speed] [--data DIR]
 """
 
-import os
 import random
-import resource
-import subprocess
-import sys
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -18,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks import cmapss, public_data, record_edp
+from benchmarks import cmapss, public_data, record_edp, release
 from benchmarks import record_units as simulated
 from benchmarks.record_units import START_S, YEAR_HOURS, Input, engine_for, happened
 from benchmarks.speed.workload import write_events, write_fleet
@@ -26,9 +22,7 @@ from gasward.contracts.journal import Reading
 from gasward.unit.fold import Engine
 
 PARTS = ("size", "refold", "bursts", "accuracy", "real", "speed")
-CHECKOUT, RELEASE = Path(__file__).parents[1], "e71a871"
-# Units, readings of each, and the seconds between them.
-WORKLOADS = {"dense": (100, 1441, 60.0), "hourly": (10, 2000, 3600.0)}
+DENSE_UNITS, DENSE_READINGS = 100, 1441
 
 
 class Run:
@@ -131,42 +125,19 @@ class Run:
                 note(f"  the clean run's {what}", f"{sum(same)} of {len(same)}")
 
     def speed(self) -> None:
-        archive = ["git", "-C", str(CHECKOUT), "archive", RELEASE, "services"]
-        packed = subprocess.run(archive, check=True, stdout=subprocess.PIPE).stdout
-        subprocess.run(["tar", "-x", "-C", self.work], input=packed, check=True)
-        fleet = write_fleet(self.work / "fleet.yaml")
-        for name, (units, rounds, step_s) in WORKLOADS.items():
-            events = write_events(self.work / f"{name}.jsonl", units, rounds, step_s)
-            replay = [
-                "-m",
-                "gasward",
-                "replay",
-                "--fleet",
-                fleet,
-                events,
-                "--out",
-                self.work / "out",
-            ]
-            alone = [Path(__file__).with_name("record_pace.py"), fleet, events]
-            for what, arguments in (("replay", replay), ("engine", alone)):
-                pairs = self._side_by_side(arguments, prints_time=what == "engine")
-                rates = (
-                    f"{units * rounds / median(side):,.0f}" for side in zip(*pairs, strict=True)
-                )
-                note(f"Events/s, {name}, {what}: {RELEASE}, this", ", ".join(rates))
-                judge("  speed against the release", median(a / b for a, b in pairs), at_least=0.9)
-
-    def _side_by_side(self, arguments: list[object], *, prints_time: bool) -> list[list[float]]:
-        """Pairs of processor seconds, the release's first. Each side takes its turn to begin."""
-        trees, pairs = [self.work, CHECKOUT], []
-        for tree in trees:
-            # Compiling is no part of either's speed.
-            _python(tree, ["-m", "compileall", "-q", tree / "services"])
-        for number in range(self.repeats):
-            turn = -1 if number % 2 else 1
-            runs = [_python(tree, arguments) for tree in trees[::turn]][::turn]
-            pairs.append([float(printed) if prints_time else used_s for printed, used_s in runs])
-        return pairs
+        """Of a reading a minute. `benchmarks.blocks` has the hourly figures."""
+        trees, fleet = release.trees(None, self.work), write_fleet(self.work / "fleet.yaml")
+        events = write_events(self.work / "dense.jsonl", DENSE_UNITS, DENSE_READINGS)
+        replay = ["replay", "--fleet", fleet, events, "--out", self.work / "out"]
+        whole = release.command_seconds(trees, replay, self.repeats)
+        alone = release.entry_seconds([(tree, [fleet, events]) for tree in trees], self.repeats)
+        in_replay = [each / DENSE_UNITS / DENSE_READINGS for each in whole]
+        for what, (then, now) in (("replay", in_replay), ("engine", alone)):
+            note(
+                f"Events/s, dense, {what}: {release.RELEASE}, this",
+                f"{1 / then:,.0f}, {1 / now:,.0f}",
+            )
+            judge("  speed against the release", then / now, at_least=0.9)
 
 
 def fold(engine: Engine, entries: Iterable[Input]) -> None:
@@ -235,16 +206,6 @@ def _interleaved(history: list[Input], live: list[Input]) -> Iterator[Input]:
     for number, entry in enumerate(live):
         yield from history[number * share : (number + 1) * share]
         yield entry
-
-
-def _python(tree: Path, arguments: list[object]) -> tuple[str, float]:
-    """What Python printed with this tree's gasward, and its processor seconds."""
-    environment = {**os.environ, "PYTHONPATH": str(tree / "services"), "OPENBLAS_NUM_THREADS": "1"}
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    line = [sys.executable, *map(str, arguments)]
-    done = subprocess.run(line, env=environment, stdout=subprocess.PIPE, text=True, check=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return done.stdout, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def note(measure: str, figure: str) -> None:
