@@ -157,7 +157,7 @@ class Block(msgspec.Struct):
     stepped: tuple[str, ...] = ()
 
     def blocks_with(self, signal: str) -> int:
-        return min(self.blocks, self.counts.get(signal) or 1)
+        return 1 if self.blocks == 1 else min(self.blocks, self.counts.get(signal) or 1)
 
     def only_stood(self, signal: str) -> bool:
         return self.counts.get(signal) == 0

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import msgspec
 from scipy.special import gamma, gammainc, gammaincc
 
 # Past this cumulative hazard exp() overflows, and the asymptotic series is exact enough.
@@ -42,8 +43,7 @@ class Weibull:
         return WeibullSurvivor(self, max(age_hours, 0.0))
 
 
-@dataclass(frozen=True, slots=True)
-class WeibullSurvivor:
+class WeibullSurvivor(msgspec.Struct, frozen=True):
     """The remaining life of a unit that still runs at `age_hours`."""
 
     law: Weibull

@@ -178,7 +178,7 @@ class WearRule(Rule[WearMemory]):
             assessment.explain(f"{self._signal} shows no trend toward its limit so far.")
         elif not self._outdone:
             since_hours = self._path_hours(unit, unit.age_hours) - estimate.age_hours
-            life = CrossingLife(estimate.hours).after(since_hours)
+            life = CrossingLife(estimate.hours, since_hours if since_hours > 0.0 else 0.0)
             otherwise = self._otherwise and self._otherwise.at_age(unit.virtual_age_hours)
             assessment.offer(
                 whichever_first(life, otherwise) if otherwise else life,
@@ -205,7 +205,9 @@ class WearRule(Rule[WearMemory]):
             # The age was put right, as when `renewed_at_hours` is corrected.
             path, memory.estimate = WearPath(), None
             memory.path = path
-        wear, blocks = min(max(wear, -WILDEST_WEAR), WILDEST_WEAR), block.blocks_with(self._signal)
+        if abs(wear) > WILDEST_WEAR:
+            wear = math.copysign(WILDEST_WEAR, wear)
+        blocks = block.blocks_with(self._signal)
         if self._signal in block.stepped and path.wear:
             memory.step = Step.after(path, memory.recent_wear)
         if memory.step is not None:
@@ -218,7 +220,7 @@ class WearRule(Rule[WearMemory]):
             path.add_run(Run(block.age_hours, wear, blocks, block.span_hours, spread, of_blocks))
         else:
             path.add(block.age_hours, wear)
-        weight = min(1.0, blocks / _RECENT_BLOCKS)
+        weight = blocks / _RECENT_BLOCKS if blocks < _RECENT_BLOCKS else 1.0
         memory.recent_wear += (path.latest_wear - memory.recent_wear) * weight
         if block.may_wait:
             memory.estimated_by = ""
@@ -245,11 +247,12 @@ class WearRule(Rule[WearMemory]):
         if estimate is None or path.sparse:
             return True
         moved = abs(memory.recent_wear - estimate.wear) > _REFIT_ON_WEAR + path.usual_step
-        left = estimate.hours[MEDIAN] if estimate.hours else path.span_hours
-        if estimate.at_limit and path.latest_wear >= estimate.wear - _REFIT_ON_WEAR:
-            left = path.span_hours
         elapsed = path.latest_age_hours - estimate.age_hours
-        return moved or elapsed > _REFIT_AFTER * min(path.span_hours, left)
+        if moved or elapsed > _REFIT_AFTER * path.span_hours:
+            return True
+        if not estimate.hours or elapsed <= _REFIT_AFTER * estimate.hours[MEDIAN]:
+            return False
+        return not (estimate.at_limit and path.latest_wear >= estimate.wear - _REFIT_ON_WEAR)
 
     def _caveat(self, estimate: Estimate, life: CrossingLife) -> str | None:
         if life.elapsed_hours > estimate.hours[MEDIAN]:

@@ -2,9 +2,9 @@
 
 import math
 from bisect import bisect_right
-from dataclasses import dataclass
 from functools import lru_cache
 
+import msgspec
 import numpy as np
 from scipy.linalg import expm
 
@@ -57,8 +57,7 @@ class LifeTable:
         return _interpolate(log_hours, self._log_hours, self._means_left)
 
 
-@dataclass(frozen=True, slots=True)
-class StateLife:
+class StateLife(msgspec.Struct, frozen=True):
     """The remaining life of a unit that has run `elapsed_hours` since its state was last seen."""
 
     table: LifeTable
@@ -90,6 +89,6 @@ def life_table(chain: Chain, state: int) -> LifeTable:
 
 
 def _interpolate(x: float, xs: list[float], ys: list[float]) -> float:
-    right = min(max(bisect_right(xs, x), 1), len(xs) - 1)
+    right = bisect_right(xs, x, 1, len(xs) - 1)
     left = right - 1
     return ys[left] + (ys[right] - ys[left]) * (x - xs[left]) / (xs[right] - xs[left])

@@ -163,7 +163,7 @@ class BoundaryRule(Rule[Approach]):
 
     def _fallback(self, unit: Unit, memory: Approach, assessment: Assessment) -> Fallback | None:
         """What takes the place of the boundary, given what is known of this unit now."""
-        if assessment.life is None:
+        if assessment.life is None or assessment.basis is Basis.TREND:
             return None
         if self._rests_on_states(assessment):
             unchecked_hours = self._unchecked_hours(unit, memory, assessment)
@@ -189,14 +189,15 @@ class BoundaryRule(Rule[Approach]):
     def _need_of(
         self, unit: Unit, memory: Approach, assessment: Assessment, life: RemainingLife
     ) -> Need | None:
+        rests_on_states = self._rests_on_states(assessment)
+        if not rests_on_states and self._rests_on_risk(unit, memory, assessment, life):
+            return self._need_by_prognosis(unit, memory, assessment, life)
         found = self._fallback(unit, memory, assessment)
         need, run_hours = None, unit.virtual_age_hours
-        if self._rests_on_states(assessment):
+        if rests_on_states:
             need = self._need_on_states(unit, memory, assessment.state or 0)
             if found is self._on_old_state:
                 run_hours = self._unchecked_hours(unit, memory, assessment)
-        elif self._rests_on_risk(unit, memory, assessment, life):
-            return self._need_by_prognosis(unit, memory, assessment, life)
         if need is None and found is not None:
             need = need_at_age(unit, found, run_hours)
             if need is not None:
@@ -219,6 +220,8 @@ class BoundaryRule(Rule[Approach]):
         self, unit: Unit, memory: Approach, assessment: Assessment, life: RemainingLife
     ) -> bool:
         """Whether a boundary judges this forecast, as it does unless the age decides."""
+        if assessment.basis is Basis.TREND:
+            return True
         if assessment.basis is Basis.AGE and self._is_vouched_for(unit, memory, assessment):
             return False
         found = self._fallback(unit, memory, assessment)
@@ -327,13 +330,15 @@ class BoundaryRule(Rule[Approach]):
             # These rest on no reading that could be a spike.
             or assessment.method in ("age", "state")
         )
+        if not confirmed:
+            return None
         boundary = self._boundary_for(unit, memory, assessment, life)
         ahead_hours = boundary.check_hours + self._lead_hours
         risk = life.risk_within(ahead_hours)
         # Dear overhauls put a young unit's boundary above 1, which even certain failure must pass.
         if risk <= min(boundary.tolerable_risk(unit.age_hours, ahead_hours), 1 - 1e-9):
             return None
-        if not confirmed or _is_far_fetched(unit, assessment, ahead_hours):
+        if _is_far_fetched(unit, assessment, ahead_hours):
             return None
         at_checks = replace(boundary, check_hours=self._own_check_hours(unit, life))
         slack_hours = self._lead_hours + boundary.check_hours - at_checks.check_hours

@@ -108,6 +108,9 @@ class ConditionRule(Rule[Condition]):
             memory.bands = BandMemory(self._band_basis, [], [], confirmed, worked_hours)
         if block.time_s > (memory.inspected.time_s if memory.inspected else NEVER):
             hours, blocks = unit.renewed_hours + block.age_hours, block.blocks_with(bands.signal)
+            if blocks == 1:
+                bands.take(memory.bands, block.means[bands.signal], block.time_s, hours)
+                return
             looks = min(blocks, _LOOKS_AT_A_MERGED_BLOCK)
             step_hours = (blocks - 1) * self._block_hours / max(looks - 1, 1)
             for look in range(looks):
@@ -116,8 +119,12 @@ class ConditionRule(Rule[Condition]):
 
     def _confirmed(self, bands: BandMemory) -> list[Sighting]:
         """The worst is listed first. What another signal confirmed means nothing here."""
-        is_same_signal = self._bands and bands.basis.startswith(f"({self._bands.signal!r},")
-        return bands.confirmed if is_same_signal else []
+        if self._bands is None:
+            return []
+        is_same = bands.basis == self._band_basis or bands.basis.startswith(
+            f"({self._bands.signal!r},"
+        )
+        return bands.confirmed if is_same else []
 
     def _take_event(self, unit: Unit, memory: Condition, placed: PlacedEvent) -> None:
         event, bands = placed.event, memory.bands

@@ -151,12 +151,11 @@ def _candidates(curve: FleetCurve) -> Candidates:
 
     # The gain fills the gaps of the grid.
     gap = root[0, 0] * (_PACE_SCORES[1] - _PACE_SCORES[0]) * curve.exponent
-    each = np.ones(len(paces))
     return Candidates(
         curves=curves,
         log_prior=log_prior - np.log(np.exp(log_prior).sum()),
         offset=curve.offset + offsets,
-        offset_variance=(root[2, 2] ** 2 + 1e-6) * each,
-        gain=each,
-        gain_variance=((0.6 * gap) ** 2 + 1e-5) * each,
+        offset_variance=root[2, 2] ** 2 + 1e-6,
+        gain=1.0,
+        gain_variance=(0.6 * gap) ** 2 + 1e-5,
     )

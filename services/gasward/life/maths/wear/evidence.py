@@ -52,10 +52,10 @@ class Candidates:
 
     curves: Callable[[Floats, Chosen], Floats]
     log_prior: Floats
-    offset: Floats
-    offset_variance: Floats
-    gain: Floats
-    gain_variance: Floats
+    offset: Floats | float
+    offset_variance: Floats | float
+    gain: float
+    gain_variance: float
 
 
 @dataclass(frozen=True, slots=True)

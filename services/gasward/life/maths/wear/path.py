@@ -216,10 +216,11 @@ class WearPath:
             self.wear[-1] += (wear - self.wear[-1]) / self.counts[-1]
 
     def _is_jump(self, wear: float) -> bool:
-        threshold = max(_JUMP_STEPS * max(self.usual_step, self.scatter), _SMALLEST_JUMP)
-        if self.steps < _FEWEST_STEPS:
-            threshold = max(threshold, 1.0)
-        return abs(wear - self.latest_wear) > threshold
+        step, least = (
+            abs(wear - self.latest_wear),
+            1.0 if self.steps < _FEWEST_STEPS else _SMALLEST_JUMP,
+        )
+        return step > least and step > _JUMP_STEPS * max(self.usual_step, self.scatter)
 
     def _accept_jump(self, age_hours: float, wear: float, blocks: int) -> None:
         if wear < self.latest_wear:
@@ -246,9 +247,9 @@ class WearPath:
             self.fall.unbroken._accept(age_hours, wear, blocks)
         if self.ages_hours:
             step = abs(wear - self.latest_wear)
-            if self.steps >= _FEWEST_STEPS:
+            if step > _SMALLEST_JUMP and self.steps >= _FEWEST_STEPS:
                 step = min(step, _JUMP_STEPS * self.usual_step + _SMALLEST_JUMP)
-            self.steps = min(self.steps + 1, _STEPS_REMEMBERED)
+            self.steps += self.steps < _STEPS_REMEMBERED
             self.usual_step += (step - self.usual_step) / self.steps
         self.sparse = age_hours - self.latest_age_hours > _SPARSE_GAP * age_hours * blocks
         self.latest_age_hours, self.latest_wear = age_hours, wear
@@ -271,8 +272,8 @@ class WearPath:
             distance = (ages[first + 1] - age) / (beyond - age)
             if distance > least:
                 continue
-            if (leap := abs(wear[first + 1] - wear[first]) - noise) > 0:
-                distance += 2 * leap
+            if (leap := abs(wear[first + 1] - wear[first]) - noise) > 0.0:
+                distance += 2.0 * leap
             if distance < _CLOSE and first == last:
                 return first, distance
             if distance <= least:
@@ -280,12 +281,11 @@ class WearPath:
         return closest, least
 
     def _merge(self, first: int) -> None:
-        count = self.counts.pop(first + 1)
+        ages, wear, count = self.ages_hours, self.wear, self.counts.pop(first + 1)
         self.counts[first] += count
         if count == 1:
-            apart = abs(self.wear[first + 1] - self.wear[first])
+            apart = abs(wear[first + 1] - wear[first])
             self.scatter += (apart - self.scatter) / _STEPS_REMEMBERED
         share = count / self.counts[first]
-        for means in (self.ages_hours, self.wear):
-            later = means.pop(first + 1)
-            means[first] += share * (later - means[first])
+        ages[first] += share * (ages.pop(first + 1) - ages[first])
+        wear[first] += share * (wear.pop(first + 1) - wear[first])

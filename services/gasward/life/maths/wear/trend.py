@@ -1,6 +1,8 @@
 """A unit's own trend, with no fleet to learn from: power laws of every exponent and onset."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.special import ndtr
@@ -56,14 +58,11 @@ _SHAPES = _shapes()
 _CALM_ENDS = (0.1, 0.2, 0.28, 0.35, 0.42, 0.5, 0.56, 0.62, 0.68)
 _AFTER_A_CALM = np.transpose([(1 / len(_CALM_ENDS), 1.0, end, 1, _CLOSE) for end in _CALM_ENDS])
 _WITH_RIVALS, _RIVALS = np.hstack((_SHAPES, _AFTER_A_CALM)), np.s_[-len(_CALM_ENDS) :]
-_NOISE, _WALK = (
-    grid.ravel()
-    for grid in np.meshgrid(
-        np.geomspace(0.001, 0.6, 10), np.array([0.0005, 0.006, 0.025, 0.06, 0.14])
-    )
-)
-_LOG_PRIOR = -0.5 * (np.log(_NOISE / 0.02) / 1.6) ** 2 - 0.5 * (_WALK > 0.1)
-_LOG_PRIOR -= np.log(np.exp(_LOG_PRIOR).sum())
+# The grid of disturbances: standard deviations of a block's noise, and of the walk.
+_NOISES = np.geomspace(0.001, 0.6, 10).tolist()
+_WALKS = np.array([0.0005, 0.006, 0.025, 0.06, 0.14])
+# In place of 0, whose powers take many times as long.
+_NO_PROGRESS = 1e-60
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,23 +86,23 @@ def own_candidates(path: WearPath, prior: float = 1.0, shapes: Floats = _SHAPES)
     onsets = np.where(
         from_first, np.maximum(last - span + onset_shares * span, 0.0), onset_shares * last
     )
-    at_renewal = (np.maximum(-onsets, 0.0) / (last - onsets)) ** exponents
+    lengths = last - onsets
+    at_renewal = np.maximum(-onsets / lengths, _NO_PROGRESS) ** exponents
     heights = 1 / (1 - at_renewal)
     heights[_FLAT] = 0.0
 
     def curves(ages_hours: Floats, chosen: Chosen) -> Floats:
         """Each rises from 0 at renewal to 1 at the last point."""
-        onset = onsets[chosen]
-        progress = np.maximum(ages_hours[:, None] - onset, 0.0) / (last - onset)
+        progress = np.maximum(
+            (ages_hours[:, None] - onsets[chosen]) / lengths[chosen], _NO_PROGRESS
+        )
         risen = np.minimum(progress ** exponents[chosen], 1e9) - at_renewal[chosen]
         shaped: Floats = risen * heights[chosen]
         return shaped
 
     # Wear is no likelier to set in while we watch than at any other age.
     watched = np.where(from_first, min(max(span / last, 1e-4), 1.0), 1.0)
-    each = np.ones(len(priors))
-    log_prior = np.log(prior * priors * watched)
-    return Candidates(curves, log_prior, 0 * each, offset_spreads**2, 0.3 * each, 0.4**2 * each)
+    return Candidates(curves, np.log(prior * priors * watched), 0.0, offset_spreads**2, 0.3, 0.4**2)
 
 
 def rising_shares(weighed: Weighed, shares: Floats) -> Floats:
@@ -113,11 +112,22 @@ def rising_shares(weighed: Weighed, shares: Floats) -> Floats:
     return rising
 
 
+@cache
+def _grid(least_noise: int) -> tuple[Floats, Floats, Floats]:
+    """Variances and their log priors. The noise is at least the scatter, so lesser ones are one."""
+    by_noise = np.exp(-0.5 * (np.log(np.divide(_NOISES, 0.02)) / 1.6) ** 2)
+    by_noise[least_noise] += by_noise[:least_noise].sum()
+    priors = np.outer(np.exp(-0.5 * (_WALKS > 0.1)), by_noise[least_noise:]).ravel()
+    noises, walks = np.meshgrid(_NOISES[least_noise:], _WALKS)
+    return noises.ravel() ** 2, walks.ravel() ** 2, np.log(priors / priors.sum())
+
+
 def own_trend(path: WearPath) -> Trend:
-    noise = np.maximum(_NOISE, path.scatter) ** 2
-    walk = _WALK**2 / min(path.latest_age_hours, 2 * path.span_hours)
+    noise, walk, log_prior = _grid(max(bisect_right(_NOISES, path.scatter) - 1, 0))
+    noise = np.maximum(noise, path.scatter**2)
+    walk = walk / min(path.latest_age_hours, 2 * path.span_hours)
     candidates = own_candidates(path, shapes=_WITH_RIVALS)
-    weighed = weigh(Whitened.of(path), candidates, Disturbances(noise, walk, _LOG_PRIOR))
+    weighed = weigh(Whitened.of(path), candidates, Disturbances(noise, walk, log_prior))
     # The rival counts only where it wins, on readings that are dense enough to show a calm.
     (shares,) = shares_of(weighed)
     if path.sparse or shares[_RIVALS].sum() < 0.5:
