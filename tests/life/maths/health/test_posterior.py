@@ -6,7 +6,7 @@ from scipy.stats import multivariate_normal
 
 from gasward.life.maths.health.curve import Curve
 from gasward.life.maths.health.distribution import GridLife, LifeGrid
-from gasward.life.maths.health.prior import TAIL_DEGREES, FaultMode, Prior, consider
+from gasward.life.maths.health.prior import SHARE, TAIL_DEGREES, FaultMode, Prior, consider
 from gasward.life.maths.health.projection import Projection
 from gasward.life.maths.health.sums import Sums, estimate
 
@@ -58,6 +58,18 @@ def test_the_sums_give_the_posterior_that_all_the_blocks_would(curve, wander):
             dense_log_density(curve, mode, positions, s, life, wander) for s in curve.shapes
         ]
     assert np.array(found) - found[0] == pytest.approx(np.array(expected) - expected[0], abs=1e-3)
+
+
+@pytest.mark.parametrize("curve", CURVES, ids=lambda curve: curve.family)
+def test_the_wear_that_names_the_drivers_is_that_which_a_fit_learns_from(curve):
+    random = np.random.default_rng(2)
+    root = random.normal(0, 0.4, (6, 6))
+    mode = FaultMode(1.0, np.array([5.0, 1.0, 0, 0, 6, -3]), root @ root.T + 0.05 * np.eye(6))
+    seen = estimate(sums_of(curve, random.normal(size=(5, 2)), 0.05), np.full(2, 30.0))
+    prior, lives = Prior([mode], curve), consider(curve, 0.05, AGES[-1:], np.array([[95.0, 140]]))
+    ((_, _, *rise),), _ = prior.base_and_rise(seen, lives, np.array([[0], [0], [1], [0]]))
+    worn = prior.weigh(seen, lives).mean_worn(lives, 0, 1, 0)
+    assert worn == pytest.approx(lives.terms[0, 1, SHARE, 0] * np.array(rise))
 
 
 def test_a_missing_signal_costs_only_what_it_would_have_shown():

@@ -5,11 +5,14 @@ Whole-array steps are many times quicker here than one LAPACK call a matrix.
 
 from functools import cache
 from itertools import accumulate
+from operator import mul
 
 import numpy as np
 
 from gasward.life.maths.health.binning import Ints
 from gasward.life.maths.history import Floats
+
+_LEAST_PIVOT = 1e-9
 
 
 def lower_triangle(size: int) -> tuple[Ints, Ints]:
@@ -38,7 +41,7 @@ def eliminate(triangle: Floats, size: int) -> tuple[Floats, Floats]:
     """
     starts, volume = _column_starts(size), None
     for j in range(size):
-        pivot = np.maximum(triangle[starts[j]], 1e-9)
+        pivot = np.maximum(triangle[starts[j]], _LEAST_PIVOT)
         column = triangle[starts[j] + 1 : starts[j + 1]]
         volume = pivot if volume is None else volume * pivot
         for i in range(size - j):
@@ -46,6 +49,15 @@ def eliminate(triangle: Floats, size: int) -> tuple[Floats, Floats]:
             rest -= column[i:] * (column[i] / pivot)
     assert volume is not None
     return -triangle[-1], volume
+
+
+def solution(eliminated: list[float], size: int) -> list[float]:
+    """C^-1 r, from one matrix as `eliminate` has left it."""
+    starts, solved = _column_starts(size), list[float]()
+    for j in reversed(range(size)):
+        pivot, *column, rest = eliminated[starts[j] : starts[j + 1]]
+        solved.insert(0, (rest - sum(map(mul, column, solved))) / max(pivot, _LEAST_PIVOT))
+    return solved
 
 
 @cache

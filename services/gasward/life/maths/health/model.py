@@ -11,10 +11,9 @@ import numpy as np
 from gasward.life.maths.health.age import AgeLaw
 from gasward.life.maths.health.distribution import GridLife, sharpened
 from gasward.life.maths.health.familiarity import Cloud
-from gasward.life.maths.health.prior import SHARE
 from gasward.life.maths.health.regime import Regime
 from gasward.life.maths.health.screen import Screen
-from gasward.life.maths.health.sums import Estimate, Sums, estimate
+from gasward.life.maths.health.sums import Sums, estimate
 from gasward.life.maths.health.wear import Posterior, WearModel
 from gasward.life.maths.history import Floats
 from gasward.life.maths.weibull import Weibull
@@ -146,7 +145,7 @@ class Prognoser:
         named = (
             share for share, other in zip(shares, self.mode_names, strict=True) if other == name
         )
-        life, drivers = GridLife(self.wear.grid, masses), self._drivers(track, seen, found)
+        life, drivers = GridLife(self.wear.grid, masses), self._drivers(track, found)
         return Forecast(life, name, min(sum(named), 1.0), drivers, unlike)
 
     def _unlike(self, track: Track, misfit: float) -> str | None:
@@ -174,14 +173,12 @@ class Prognoser:
         shares: Floats = np.diff(np.minimum(grid.edges_hours / longest_hours, 1.0))
         return shares
 
-    def _drivers(self, track: Track, seen: Estimate, found: Posterior) -> tuple[Driver, ...]:
+    def _drivers(self, track: Track, found: Posterior) -> tuple[Driver, ...]:
         """The reported signals that have moved most against their noise, in the likeliest life."""
         projection = self.wear.tracker.projection
         _, _, shapes, lives = found.weights.shape
         rest, life = divmod(int(found.weights.argmax()), lives)
-        mode, shape = divmod(rest, shapes)
-        mean, _ = self.wear.prior.base_and_rise(seen, found.lives, (0, mode, shape, life))
-        worn = found.lives.terms[0, shape, SHARE, life] * mean[len(projection.spreads) :]
+        worn = found.weighed.mean_worn(found.lives, *divmod(rest, shapes), life)
         moves = zip(
             (projection.loadings @ worn).tolist(), track.recent, self._health_signals, strict=True
         )

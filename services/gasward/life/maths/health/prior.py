@@ -10,7 +10,12 @@ import numpy as np
 
 from gasward.life.maths.health.binning import Ints
 from gasward.life.maths.health.curve import Curve
-from gasward.life.maths.health.elimination import eliminate, eliminate_rows, lower_triangle
+from gasward.life.maths.health.elimination import (
+    eliminate,
+    eliminate_rows,
+    lower_triangle,
+    solution,
+)
 from gasward.life.maths.health.sums import Estimate
 from gasward.life.maths.history import Floats
 
@@ -69,6 +74,25 @@ def consider(curve: Curve, wander_per_hour: float, ages_hours: Floats, edges: Fl
     return Lives(log_hours, terms.transpose(1, 2, 0, 3))
 
 
+class Weighed(NamedTuple):
+    """Per unit, mode, shape and life: the log density of that life, and the squared misfit."""
+
+    log_density: Floats
+    misfit: Floats
+    # On the way to those: each shape's matrix without the base, and each cell's, eliminated.
+    by_shape: Floats
+    by_cell: Floats
+
+    def mean_worn(self, lives: Lives, mode: int, shape: int, life: int) -> Floats:
+        """Of the first unit in this cell: its share of the rise that `base_and_rise` would give."""
+        d = len(self.by_shape) // 2 - 1
+        terms: list[float] = lives.terms[0, shape, :, life].tolist()
+        pulls = solution(self.by_cell[:, 0, mode, shape, life].tolist(), d)
+        weights = [*pulls, -1.0, *(terms[SHARE] * pull for pull in pulls), -terms[LIFE]]
+        rise: Floats = self.by_shape[d + 1 : -1, :, 0, mode, shape].dot(weights)
+        return terms[SHARE] * rise
+
+
 class Prior:
     """The fault modes, each as (ln life, ln shape) and then (base, rise) given those.
 
@@ -125,11 +149,8 @@ class Prior:
         matrix[:, :, fleet[:, None], fleet] = self._covariance[:, None]
         return np.ascontiguousarray(matrix.transpose(2, 3, 0, 1)[:, :, None])
 
-    def weigh(self, seen: Estimate, lives: Lives) -> tuple[Floats, Floats]:
-        """Per unit, mode, shape and life: the log density of that life, and the squared misfit.
-
-        The base is eliminated once per shape; one matrix product spreads the rest over the lives.
-        """
+    def weigh(self, seen: Estimate, lives: Lives) -> Weighed:
+        """The base is eliminated once per shape; one product spreads the rest over the lives."""
         d, (units, cells) = self._directions, lives.log_hours.shape
         matrix = self._frame.repeat(units, axis=2)
         matrix[: 2 * d + 1, : 2 * d + 1] += seen.bordered.transpose(2, 3, 0, 1)[:, :, :, None]
@@ -143,10 +164,10 @@ class Prior:
         oddness, log_density = grid[_ODDNESS], grid[_LOG_LEVEL]
         log_density -= (TAIL_DEGREES / 2 + 1) * np.log(TAIL_DEGREES + oddness)
         log_density -= 0.5 * (misfit + np.log(volume))
-        return log_density, misfit + oddness
+        return Weighed(log_density, misfit + oddness, rest, grid)
 
     def base_and_rise(
-        self, seen: Estimate, lives: Lives, cells: Sequence[Ints] | Sequence[int]
+        self, seen: Estimate, lives: Lives, cells: Sequence[Ints]
     ) -> tuple[Floats, Floats]:
         """The posterior mean and covariance of (base, rise) at each (unit, mode, shape, life)."""
         unit, mode, shape, life = cells

@@ -8,7 +8,7 @@ import numpy as np
 from gasward.life.maths.health.binning import BinnedLives, Ints
 from gasward.life.maths.health.curve import Curve
 from gasward.life.maths.health.distribution import LifeGrid
-from gasward.life.maths.health.prior import Lives, Prior, consider
+from gasward.life.maths.health.prior import Lives, Prior, Weighed, consider
 from gasward.life.maths.health.projection import Projection
 from gasward.life.maths.health.sums import Estimate, Sums, estimate
 from gasward.life.maths.history import Floats
@@ -66,11 +66,16 @@ class Tracker:
 
 
 class Posterior(NamedTuple):
-    """Probabilities with axes unit, mode, shape and life; and each unit's least misfit."""
+    """Probabilities with axes unit, mode, shape and life."""
 
     lives: Lives
     weights: Floats
-    misfit: Floats
+    weighed: Weighed
+
+    @property
+    def misfit(self) -> Floats:
+        """Each unit's least."""
+        return np.asarray(self.weighed.misfit.min(axis=(1, 2, 3)))
 
     @property
     def masses(self) -> Floats:
@@ -78,12 +83,12 @@ class Posterior(NamedTuple):
 
 
 def posterior(prior: Prior, seen: Estimate, lives: Lives, widths: Floats) -> Posterior:
-    log_weights, misfit = prior.weigh(seen, lives)
-    log_weights -= log_weights.max(axis=(1, 2, 3), keepdims=True)
+    weighed = prior.weigh(seen, lives)
+    log_weights = weighed.log_density - weighed.log_density.max(axis=(1, 2, 3), keepdims=True)
     weights = np.exp(np.maximum(log_weights, -200.0, out=log_weights), out=log_weights)
     weights *= widths
     weights *= 1 / weights.sum(axis=(1, 2, 3), keepdims=True)
-    return Posterior(lives, weights, misfit.min(axis=(1, 2, 3)))
+    return Posterior(lives, weights, weighed)
 
 
 @dataclass(frozen=True, slots=True)

@@ -32,6 +32,7 @@ class Grid:
     resistances: Array
     # For each offtake, the share of it that each node gives.
     offtakes: Array
+    is_level: bool
 
 
 @lru_cache(maxsize=1024)
@@ -53,6 +54,7 @@ def grid_of(layout: Layout) -> Grid:
         heights_m=summed([each.rise_m / each.length_m for each in stretches], SHARES),
         resistances=np.diff(summed([each**-2 for each in carried], SHARES)),
         offtakes=np.maximum(0.0, 1 - np.abs(SHARES - places) * CELLS),
+        is_level=not any(each.rise_m for each in stretches),
     )
 
 
@@ -74,12 +76,14 @@ def holding(like: Gas, pa: Array, kelvin: Array, density: float, hydrogen: float
     near_density = math.ceil(density / _DENSITY_STEP) * _DENSITY_STEP
     near_hydrogen = round(hydrogen / _HYDROGEN_STEP) * _HYDROGEN_STEP
     rows, steps = _table(like, near_k, near_density, near_hydrogen)
-    position = np.minimum(pa / _TABLE_STEP_PA, _TABLE_ROWS - 2)
+    position = np.minimum(pa / _TABLE_STEP_PA, _TABLE_ROWS - 2.0)
     row = position.astype(np.intp)
     columns = rows.take(row, axis=1) + steps.take(row, axis=1) * (position - row)
     offsets = np.array([density - near_density, hydrogen - near_hydrogen])
-    standard_m3 = pa * columns[0] * np.exp((kelvin - near_k) * columns[2] + offsets @ columns[3:5])
-    return Holding(standard_m3, columns[1] / pa, *columns[2:])
+    standard_m3 = (
+        pa * columns[0] * np.exp((kelvin - near_k) * columns[2] + offsets.dot(columns[3:5]))
+    )
+    return Holding(standard_m3, columns[1] / pa, columns[2], columns[3], columns[4], columns[5])
 
 
 @lru_cache(maxsize=512)

@@ -38,7 +38,8 @@ _TRANSFERS_W_M2_K, _WALLS_J_M3_K, _IS_CARRIED, _IS_WORKED = np.array(
         [BURIED_W_M2_K, 0.0, 1.0, 0.0],
     ]
 ).T[..., None]
-_EVEN, _TILT = np.ones(CELLS + 1), 1 - 2 * SHARES
+_EVEN = np.ones(CELLS + 1)
+_EVEN_AND_TILTED = np.array([_EVEN, 1 - 2 * SHARES])
 _MIDWAY = np.array([0.5, 0.5, 0.5, 0.0])
 _NOTHING = np.zeros(CELLS + 1)
 
@@ -137,13 +138,13 @@ class TightLine:
         steps = min(MOST_STEPS, math.ceil(seconds / LONGEST_STEP_SECONDS))
         inlet_step, outlet_step = (now.inlet_pa - pa[0]) / steps, (now.outlet_pa - pa[-1]) / steps
         moved = inlet_step + (outlet_step - inlet_step) * SHARES
-        rates = np.zeros(len(Passage._fields))
+        terms, rates = _Terms.of(grid, gas, now, seconds / steps, conductance, gains), []
         for _ in range(steps):
-            step = _Step(self, grid, gas, now, pa, moved, seconds / steps)
-            rates += step.take(conductance, gains)
+            step = _Step(self, terms, pa, moved)
+            rates.append(step.take())
             pa = step.pa
         self.pressures_pa = pa.tolist()
-        return Passage(*(rates / steps).tolist()), step.outlook()
+        return Passage(*[sum(each) / steps for each in zip(*rates, strict=True)]), step.outlook()
 
 
 def _packed(rows: Array) -> bytes:
@@ -156,90 +157,125 @@ def _rows(packed: bytes) -> Array:
 
 def _resistance(grid: Grid, held: Holding, pa: Array, density: float) -> tuple[Array, Array]:
     """What brings each pressure to the inlet's height, and each cell's share of the friction."""
-    lightness = pa / held.standard_m3
-    weight = GRAVITY_M_S2 * AIR_DENSITY_KG_M3 * density / float(lightness[CELLS // 2])
-    levels = np.exp(weight * grid.heights_m)
-    lightness *= levels * levels
+    lightness, levels = pa / held.standard_m3, _EVEN
+    if not grid.is_level:
+        weight = GRAVITY_M_S2 * AIR_DENSITY_KG_M3 * density / lightness.item(CELLS // 2)
+        levels = np.exp(weight * grid.heights_m)
+        lightness *= levels * levels
     resistances = grid.resistances * (lightness[1:] + lightness[:-1])
-    return levels, resistances / (resistances @ _EVEN[1:])
+    return levels, resistances / resistances.dot(_EVEN[1:])
+
+
+class _Terms(NamedTuple):
+    """What the steps of one move have in common."""
+
+    grid: Grid
+    gas: Gas
+    now: Conditions
+    seconds: float
+    conductance: float
+    storage_gain: float
+    heat_gains: Array
+    drawn_m3_s: Array
+    # These have a row for each of the four temperatures.
+    walls_w_k: Array
+    losses_w_k: Array
+    from_ground_w: Array
+    entering_k: Array
+
+    @classmethod
+    def of(
+        cls, grid: Grid, gas: Gas, now: Conditions, seconds: float, conductance: float, gains: Array
+    ) -> "_Terms":
+        drawn = np.array(now.offtakes_m3_s) @ grid.offtakes if now.offtakes_m3_s else _NOTHING
+        walls, losses = _WALLS_J_M3_K * grid.volumes_m3 / seconds, _TRANSFERS_W_M2_K * grid.walls_m2
+        heat = (
+            walls,
+            losses,
+            _IS_CARRIED * losses * now.ground_k,
+            _IS_CARRIED[:, 0] * now.entering_k,
+        )
+        return cls(grid, gas, now, seconds, conductance, gains.item(0), gains[1:], drawn, *heat)
 
 
 class _Step:
     """One implicit step: first the pressures, then what the resulting flows carry."""
 
-    def __init__(
-        self,
-        line: TightLine,
-        grid: Grid,
-        gas: Gas,
-        now: Conditions,
-        before_pa: Array,
-        moved_pa: Array,
-        seconds: float,
-    ) -> None:
-        self.line, self.grid, self.now, self.seconds = line, grid, now, seconds
+    def __init__(self, line: TightLine, terms: _Terms, before_pa: Array, moved_pa: Array) -> None:
+        grid, gas, self.line, self.terms = terms.grid, terms.gas, line, terms
         self.before_pa, self.pa = before_pa, np.maximum(before_pa + moved_pa, LEAST_PA)
         self.make_up = _rows(line.make_up) if line.make_up else None
-        self.density, hydrogen = gas.relative_density, gas.share("hydrogen")
+        density, hydrogen = described = gas.relative_density, gas.share("hydrogen")
         if self.make_up is not None:
-            self.density, hydrogen = self.make_up.mean(axis=1).tolist()
-        middle_pa = (before_pa + self.pa) / 2
+            density, hydrogen = self.make_up.mean(axis=1).tolist()
+        middle_pa = (before_pa + self.pa) * 0.5
         self.temperatures_k = _rows(line.temperatures_k)
         # For the gas's properties, midway between the buried line and the one in water.
-        self.kelvin = _MIDWAY @ self.temperatures_k if line.temperatures_k else now.ground_k * _EVEN
-        self.kelvin = np.minimum(np.maximum(self.kelvin, COLDEST_K), HOTTEST_K)
-        self.held = held = holding(gas, middle_pa, self.kelvin, self.density, hydrogen)
+        kelvin = (
+            _MIDWAY.dot(self.temperatures_k) if line.temperatures_k else terms.now.ground_k * _EVEN
+        )
+        self.kelvin = np.minimum(np.maximum(kelvin, COLDEST_K), HOTTEST_K)
+        self.held = held = holding(gas, middle_pa, self.kelvin, density, hydrogen)
         self.pack = held.standard_m3 * grid.volumes_m3
-        self.levels, self.shares = _resistance(grid, held, middle_pa, self.density)
-        self.per_density = float(held.per_density[CELLS // 2])
-        denser = self.per_density * (self.density - gas.relative_density)
-        denser += held.per_hydrogen[CELLS // 2] * (hydrogen - gas.share("hydrogen"))
+        self.pack_m3_s = self.pack / terms.seconds
+        self.levels, self.shares = _resistance(grid, held, middle_pa, density)
+        self.per_density = held.per_density.item(CELLS // 2)
+        denser = self.per_density * (density - described[0])
+        denser += held.per_hydrogen.item(CELLS // 2) * (hydrogen - described[1])
         # How much more of this gas than of the described one the same pressures drive.
-        self.thickness = math.sqrt(gas.relative_density / self.density * math.exp(denser))
-        self.capacity = (self.pack * held.heat_j_m3_k + _WALLS_J_M3_K * grid.volumes_m3) / seconds
-        self.losses = _TRANSFERS_W_M2_K * grid.walls_m2
+        self.thickness = math.sqrt(described[0] / density * math.exp(denser))
+        self.capacity = self.pack_m3_s * held.heat_j_m3_k + terms.walls_w_k
+        self.staying = self.capacity + terms.losses_w_k
         self.storage = self.slopes = self.pack
         self.front = 0.0
 
-    def take(self, conductance: float, gains: Array) -> tuple[float, ...]:
-        held, line, seconds = self.held, self.line, self.seconds
-        per_pa, per_k = self.pack * held.per_pa / seconds, self.pack * held.per_k / seconds
-        heat_per_pa = -self.kelvin / seconds * held.per_k * self.grid.volumes_m3
-        kept = per_k * heat_per_pa * (gains[1:] @ (_IS_WORKED / (self.capacity + self.losses)))
-        self.storage = np.maximum(gains[0] * per_pa + kept, per_pa / 4)
-        offtakes = self.now.offtakes_m3_s
-        drawn = np.array(offtakes) @ self.grid.offtakes if offtakes else _NOTHING
-        taken = drawn + _rows(line.shrinking_m3_s)[0] if line.shrinking_m3_s else drawn
-        flows = self._solve(conductance * self.thickness, taken)
+    def take(self) -> tuple[float, ...]:
+        held, line, terms = self.held, self.line, self.terms
+        per_pa, per_k = self.pack_m3_s * held.per_pa, self.pack_m3_s * held.per_k
+        shrinking = self.kelvin * held.per_k
+        heat_per_pa = shrinking * terms.grid.volumes_m3 / -terms.seconds
+        kept = per_k * heat_per_pa * terms.heat_gains.dot(_IS_WORKED / self.staying)
+        self.storage = np.maximum(terms.storage_gain * per_pa + kept, per_pa * 0.25)
+        taken = terms.drawn_m3_s
+        if line.shrinking_m3_s:
+            taken = taken + np.frombuffer(line.shrinking_m3_s, "<f4")
+        flows = self._solve(terms.conductance * self.thickness, taken)
         risen_pa = self.pa - self.before_pa
 
-        taken = taken + self.storage * risen_pa
-        faces = np.concatenate([flows[:1] + taken[0], flows, flows[-1:] - taken[-1]])
+        inflow = flows.item(0) + taken.item(0) + self.storage.item(0) * risen_pa.item(0)
+        outflow = flows.item(-1) - taken.item(-1) - self.storage.item(-1) * risen_pa.item(-1)
+        faces = np.concatenate(([inflow], flows, [outflow]))
         onward, backward = np.maximum(faces[:-1], 0.0), np.maximum(-faces[1:], 0.0)
-        warmed = per_k * self._carry_heat(flows, onward, backward, heat_per_pa * risen_pa)
-        regassed = self._carry_gas(onward, backward)
-        line.shrinking_m3_s = _packed(gains[1:] @ warmed - kept * risen_pa + regassed)
-        stored, squared = per_pa * risen_pa, float(self.shares @ (flows * np.abs(flows)))
+        throttled = np.zeros(CELLS + 1)
+        throttled[1:] = flows * (self.pa[:-1] - self.pa[1:])
+        throttled *= (shrinking + 1.0) / held.standard_m3
+        warmed = per_k * self._carry_heat(onward, backward, throttled, heat_per_pa * risen_pa)
+        taken_up, regassed_m3_s = terms.heat_gains.dot(warmed) - kept * risen_pa, 0.0
+        if self.make_up is not None:
+            regassed = self._carry_gas(self.make_up, onward, backward)
+            taken_up, regassed_m3_s = taken_up + regassed, float(regassed.dot(_EVEN))
+        line.shrinking_m3_s = _packed(taken_up)
+        squared = float(self.shares.dot(flows * np.abs(flows)))
         return (
-            float(stored @ _EVEN),
-            float(stored @ _TILT),
-            *(warmed @ _EVEN).tolist(),
-            float(regassed @ _EVEN),
-            (faces[0] + faces[-1]) / 2,
+            *_EVEN_AND_TILTED.dot(per_pa * risen_pa).tolist(),
+            *warmed.dot(_EVEN).tolist(),
+            regassed_m3_s,
+            (inflow + outflow) / 2,
             math.copysign(math.sqrt(abs(squared)), squared),
         )
 
     def outlook(self) -> Outlook:
         resistances = 1 / self.slopes
         stiffness = 2 * float(resistances @ (1 / (self.pa[1:] + self.pa[:-1])))
-        lag_seconds = stiffness * float(self.storage @ _EVEN) * self.seconds / math.pi**2
+        lag_seconds = stiffness * float(self.storage @ _EVEN) * self.terms.seconds / math.pi**2
         pack_m3 = float(self.pack @ _EVEN)
         carried_k = _rows(self.line.temperatures_k)[0]
         return Outlook(pack_m3, lag_seconds, self.per_density, self.front, resistances, carried_k)
 
     def _solve(self, conductance: float, taken: Array) -> Array:
         """Newton's method on the balance of each inner node. Gives the flow in each cell."""
-        pa, levels, storage = self.pa, self.levels, self.storage
+        pa, levels, storage = self.pa, self.levels, self.storage[1:-1]
+        inner_pa, before_pa, taken = pa[1:-1], self.before_pa[1:-1], taken[1:-1]
         for _ in range(MOST_ROUNDS):
             level_pa = pa * levels
             squares = level_pa * level_pa
@@ -247,44 +283,38 @@ class _Step:
             softened = np.hypot(falls, CREEP_PA2)
             secants = conductance / np.sqrt(softened)
             flows = secants * falls
-            self.slopes = slopes = secants * (2 - (falls / softened) ** 2) / self.shares
+            self.slopes = slopes = secants * (2.0 - np.square(falls / softened)) / self.shares
             pulls = level_pa * levels
-            surplus = flows[:-1] - flows[1:] - (taken + storage * (pa - self.before_pa))[1:-1]
-            diagonal = storage[1:-1] + (slopes[:-1] + slopes[1:]) * pulls[1:-1]
+            surplus = flows[:-1] - flows[1:] - (taken + storage * (inner_pa - before_pa))
+            diagonal = storage + (slopes[:-1] + slopes[1:]) * pulls[1:-1]
             sides = -slopes[1:-1]
             change = _tridiagonal()(sides * pulls[1:-2], diagonal, sides * pulls[2:-1], surplus)[3]
-            pa[1:-1] = np.maximum(pa[1:-1] + change, LEAST_PA)
-            if change @ change < CELLS * SOLVED_PA**2:
+            np.maximum(inner_pa + change, LEAST_PA, out=inner_pa)
+            if change.dot(change) < CELLS * SOLVED_PA**2:
                 break
         pulls[1:-1] *= change
         pulls[0] = pulls[-1] = 0.0
         return np.asarray(flows + slopes * (pulls[:-1] - pulls[1:]))
 
-    def _carry_heat(self, flows: Array, onward: Array, backward: Array, squeezed: Array) -> Array:
+    def _carry_heat(
+        self, onward: Array, backward: Array, throttled: Array, squeezed: Array
+    ) -> Array:
         """Gives the rise of the four temperatures."""
-        held, now, line = self.held, self.now, self.line
-        throttled = np.zeros(CELLS + 1)
-        throttled[1:] = flows * (self.pa[1:] - self.pa[:-1])
-        throttled *= (-self.kelvin * held.per_k - 1) / held.standard_m3
-        sources = _IS_CARRIED * self.losses * now.ground_k + _IS_WORKED * throttled
-        onward, backward = onward * held.heat_j_m3_k, backward * held.heat_j_m3_k
-        entering = _IS_CARRIED[:, 0] * now.entering_k
-        if line.temperatures_k:
-            before = self.temperatures_k
-        else:
-            before = _carried(self.losses, sources.copy(), onward, backward, entering)
-        sources += self.capacity * before + _IS_WORKED * squeezed
-        after = _carried(self.capacity + self.losses, sources, onward, backward, entering)
-        line.temperatures_k = _packed(after)
+        terms, heat_j_m3_k, before = self.terms, self.held.heat_j_m3_k, self.temperatures_k
+        flowing = onward * heat_j_m3_k, backward * heat_j_m3_k, terms.entering_k
+        if not len(before):
+            before = _carried(
+                terms.losses_w_k, terms.from_ground_w + _IS_WORKED * throttled, *flowing
+            )
+        sources = terms.from_ground_w + self.capacity * before + _IS_WORKED * (throttled + squeezed)
+        after = _carried(self.staying, sources, *flowing)
+        self.line.temperatures_k = _packed(after)
         return after - before
 
-    def _carry_gas(self, onward: Array, backward: Array) -> Array:
+    def _carry_gas(self, before: Array, onward: Array, backward: Array) -> Array:
         """Gives what each node takes up as its gas changes."""
-        before, held = self.make_up, self.held
-        if before is None:
-            return _NOTHING
-        staying = np.tile(self.pack / self.seconds, (2, 1))
-        entering = np.array(self.now.make_up or before[:, 0])
+        held, staying = self.held, np.array([self.pack_m3_s] * 2)
+        entering = np.array(self.terms.now.make_up or before[:, 0])
         after = _carried(staying, staying * before, onward, backward, entering)
         self.line.make_up = _packed(after)
         slopes = np.array([held.per_density, held.per_hydrogen])
@@ -297,8 +327,10 @@ def _carried(
     staying: Array, sources: Array, onward: Array, backward: Array, entering: Array
 ) -> Array:
     """Solves `staying * x + inflow * (x - x upwind) = sources` for each row."""
-    sources[:, 0] += onward[0] * entering
-    sources[:, -1] += backward[-1] * entering
+    if at_inlet := onward.item(0):
+        sources[:, 0] += at_inlet * entering
+    if at_outlet := backward.item(-1):
+        sources[:, -1] += at_outlet * entering
     below, above = np.zeros(staying.shape), np.zeros(staying.shape)
     below[:, 1:], above[:, :-1] = -onward[1:], -backward[:-1]
     diagonal = (staying + (onward + backward)).ravel()
