@@ -178,7 +178,8 @@ class Prognoser:
         projection = self.wear.tracker.projection
         _, _, shapes, lives = found.weights.shape
         rest, life = divmod(int(found.weights.argmax()), lives)
-        worn = found.weighed.mean_worn(found.lives, *divmod(rest, shapes), life)
+        mode, shape = divmod(rest, shapes)
+        worn = found.weighed.mean_worn(found.lives, mode, shape, life)
         moves = zip(
             (projection.loadings @ worn).tolist(), track.recent, self._health_signals, strict=True
         )

@@ -82,6 +82,9 @@ class CrossingLife(msgspec.Struct, frozen=True):
         between: float = sum(map(mul, _MEAN_WEIGHTS[first:cut], hours[first:cut]))
         return between + _WEIGHT_FROM[cut] * last - _WEIGHT_FROM[first] * elapsed
 
+    def after(self, hours: float) -> "CrossingLife":
+        return CrossingLife(self.hours, max(hours, 0.0))
+
     def widened(self, factor: float) -> "CrossingLife":
         """The same median, with every quantile's ratio to it raised to this power."""
         median = self.hours[MEDIAN]
