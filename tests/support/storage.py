@@ -49,10 +49,10 @@ def lone_well(well=TESTED, **settings):
     return {"types": {"well": own}, "units": {"W1": {"type": "well"}}}
 
 
-def store_with(wells, well=DESIGNED, **store):
+def store_with(named, well=DESIGNED, **store):
     return {
         "types": {"well": {"kind": "well", "store": "S", "well": well}},
-        "units": {f"W{number}": {"type": "well"} for number in range(1, wells + 1)},
+        "units": {f"W{number}": {"type": "well"} for number in range(1, named + 1)},
         "stores": {"S": STORE | store},
     }
 

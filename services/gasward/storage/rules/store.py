@@ -95,7 +95,7 @@ class StoreRule(Rule[StoreMemory]):
     def assess(self, unit: Unit, memory: StoreMemory, assessment: Assessment) -> None:
         if (view := self._view(unit, memory, assessment)) is None:
             return
-        wells = self._stock.listed | view.reports.keys()
+        wells = self._stock.names(view.reports)
         figures: Evidence = {
             "wells": len(wells),
             "in_service": len(wells) - len(view.out),

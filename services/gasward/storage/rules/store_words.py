@@ -39,10 +39,10 @@ def description(store: Store, stock: WellStock, tank: Tank | None) -> Iterator[s
         undescribed = stock.lineup(way, {}).undescribed
         if bare := [name for name, key in undescribed.items() if "tubing" in key]:
             yield Caveat(f"Its seasons need `well.tubing`, which {listed(bare, 3)} lack.")
-    if planned(store) and stock.patterns:
+    if planned(store) and stock.patterns and not store.wells:
         yield Caveat(
             f"The wells of {listed(stock.patterns, 3)} count in its seasons only once they have "
-            "reported. List them by name to count them from the start, and in `plan`."
+            "reported. Give their number under `wells` to count them from the start, and in `plan`."
         )
     if tank and store.full_million_m3 and store.max_pressure_mpa:
         held = tank.inventory(store.max_pressure_mpa)

@@ -51,6 +51,13 @@ class WellStock:
             key: DescribedWell(each, fleet.file.stores[store]) for key, each in settings.items()
         }
         self._by_name: dict[str, DescribedWell | None] = {}
+        # Stand-ins for the wells that `wells` counts and that have no name yet.
+        count = fleet.file.stores[store].wells or 0
+        first = next((each for each in own if each.is_pattern), own[0] if own else None)
+        self._unnamed: list[str] = []
+        if first is not None:
+            self._unnamed = [f"{first.entry} ({number + 1})" for number in range(count)]
+            self._by_name = dict.fromkeys(self._unnamed, self._by_settings[id(first.settings)])
         self.basis = repr([(each.entry, each.settings.well) for each in own])
 
     def well(self, name: str) -> DescribedWell | None:
@@ -60,12 +67,16 @@ class WellStock:
             self._by_name[name] = self._by_settings.get(id(member.settings)) if member else None
         return self._by_name[name]
 
+    def names(self, reports: Mapping[str, WellReport]) -> list[str]:
+        known = sorted(name for name in self.listed | reports.keys() if self.well(name))
+        return known + self._unnamed[len(known) :]
+
     def lineup(self, direction: Direction, reports: Mapping[str, WellReport]) -> Lineup:
         """What is not known of a well in this direction is taken from the other."""
         lineup, season = Lineup(), getattr(self._fleet.file.stores[self._store], direction)
         ways = DIRECTIONS if direction == DIRECTIONS[0] else DIRECTIONS[::-1]
         columns = {well: well.column(season.wellhead_mpa) for well in self._by_settings.values()}
-        for name in sorted(self.listed | reports.keys()):
+        for name in self.names(reports):
             well, report = self.well(name), reports.get(name)
             if well is None or (report and report.is_out):
                 continue

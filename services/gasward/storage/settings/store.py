@@ -111,6 +111,13 @@ class Store(Settings):
     max_pressure_mpa: Megapascals | None = Field(
         None, description="The greatest allowed reservoir pressure, at which injection stops."
     )
+    wells: int | None = Field(
+        None,
+        strict=True,
+        ge=1,
+        le=2000,
+        description="How many it has, if a pattern names them. Those not yet heard count as sound.",
+    )
     withdrawal: Season | None = Field(None, description="The plan for withdrawal.")
     injection: Season | None = Field(None, description="The plan for injection.")
     margin_per_m3: NonNegative | None = Field(

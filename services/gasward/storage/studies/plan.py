@@ -55,7 +55,7 @@ def _store(fleet: Fleet, name: str, reports: Mapping[str, WellReport]) -> Iterat
             needs.append(_START_KEYS[direction])
         if not lineup.sound:
             of_wells = sorted({key.strip("`") for key in lineup.undescribed.values()})
-            needs += [f"{key} for its wells" for key in of_wells] or ["wells listed by name"]
+            needs += [f"{key} for its wells" for key in of_wells] or ["wells"]
         if needs or tank is None:
             yield Part(missing=[Missing(subject, f"the {direction} season", tuple(needs))])
             continue
@@ -180,9 +180,7 @@ class _Study:
     def _tables(self, wells: list[tuple[list[str], dict[str, Any]]]) -> Iterator[Table]:
         def rows(order: Sequence[str], *keys: str) -> list[list[Cell]]:
             ranked = sorted(wells, key=lambda pair: [-(pair[1][key] or 0) for key in order])
-            return [[listed(names, 2), *(each[k] for k in keys)] for names, each in ranked][
-                :_MOST_ROWS
-            ]
+            return [[_some(names), *(each[k] for k in keys)] for names, each in ranked][:_MOST_ROWS]
 
         if not any(each["outage_million_m3"] for _, each in wells):
             return
@@ -198,6 +196,10 @@ class _Study:
             rows(gains[::-1], "health", *gains),
             "One well treated, from its health in the models, or else from `advise_below`." + more,
         )
+
+
+def _some(names: list[str]) -> str:
+    return listed(names, 2) if len(names) < 3 else f"{names[0]} and {len(names) - 1} like it"
 
 
 def _outcome(course: Course) -> dict[str, Any]:
