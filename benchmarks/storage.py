@@ -89,9 +89,7 @@ def replay(years: int) -> None:
     found = {each.unit: each.time for each in reversed(opened)}
     # Health falls under 0.8 fifty days after the damage begins.
     lags = [(found[n] - START_S) / DAY_S - d - 50 for n, d in damaged_from.items() if n in found]
-    print(
-        f"Damaged wells advised: {len(lags)} of {DAMAGED}, a median of {np.median(lags):.0f} days on"
-    )
+    print(f"Damaged wells advised: {len(lags)} of {DAMAGED}, after {np.median(lags):.0f} days")
     print(f"Sound wells advised: {len(found.keys() - damaged_from)} of {WELLS - DAMAGED}")
 
 

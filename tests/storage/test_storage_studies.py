@@ -96,7 +96,8 @@ def test_the_example_tells_its_story():
 def test_a_heading_that_states_a_measure_is_converted(tmp_path):
     path = tmp_path / "wells.csv"
     path.write_text(
-        "unit,time,P_Reservoir [bar],p_bottom [barg],rate [m3/h]\nW1,2024-01-01T06:00Z,70,64.98675,7000\n"
+        "unit,time,P_Reservoir [bar],p_bottom [barg],rate [m3/h]\n"
+        "W1,2024-01-01T06:00Z,70,64.98675,7000\n"
     )
     (entry,) = InputFiles([path]).entries(Fleet(lone_well()), 2e9)
     assert entry.signals == approx({"p_reservoir": 7, "p_bottom": 6.6, "rate": 168})

@@ -50,6 +50,10 @@ class Store(Actor):
             return
         self._next_s = self.timescale.next_reading_s(time_s)
         yield self.event("telemetry", time_s, signals={"inventory": round(booked(time_s), 4)})
+        # The latest first, so that none seems overdue while the earlier years' are told.
+        yield from reversed(list(self._surveys(time_s)))
+
+    def _surveys(self, time_s: float) -> Iterator[Event]:
         while (day_s := self._surveyed_s + SECONDS_PER_DAY) <= time_s:
             self._surveyed_s = day_s
             if int(season_day(day_s)) in SURVEY_DAYS:

@@ -20,8 +20,12 @@ def days_text(hours: float) -> str:
     return f"{hours / 24:,.0f} days" if hours >= 72 else hours_text(hours)
 
 
+def figure_text(amount: float) -> str:
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
+
+
 def money_text(amount: float, currency: str | None = None) -> str:
-    figure = f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
+    figure = figure_text(amount)
     return f"{figure} {currency}" if currency else figure
 
 

@@ -11,7 +11,7 @@ from gasward.storage.maths.water import fit_water
 from gasward.storage.rules.described import designed_tank, reservoir_gas
 from gasward.storage.settings.store import Store
 from gasward.unit.facts import NEVER
-from gasward.unit.wording import rounded
+from gasward.unit.wording import figure_text, rounded
 
 # The pore volume that takes part is called steady while it moves by less than this share a year.
 _STEADY_VOLUME = 0.005
@@ -33,7 +33,7 @@ class Audit:
         self._cycles = cycles = cycles[-max(how.latest_cycles, how.fewest_cycles) :]
         self._left_out = sorted(
             [(each.day, "its shut-in was unlike the others'") for each in unlike]
-            + [(each.day, "no survey at a much lower pressure follows it") for each in unpaired]
+            + [(each.day, "its cycle lacks a survey, or swung too little") for each in unpaired]
         )[-_LEFT_OUT_SHOWN:]
         self.ended_s = cycles[-1].empty.day * SECONDS_PER_DAY if cycles else NEVER
         self.is_losing, self.evidence, self._volume = False, Evidence(), "steady"
@@ -109,8 +109,8 @@ class Audit:
         figures = self.evidence
         text = (
             f"over {figures['cycles']} cycles the booked gas that pressure does not see has grown "
-            f"by {figures['loss_million_m3_per_year']:,.1f} million m3 a year, give or take "
-            f"{figures['loss_error_million_m3_per_year']:,.1f}, which is "
+            f"by {figure_text(figures['loss_million_m3_per_year'])} million m3 a year, "
+            f"give or take {figure_text(figures['loss_error_million_m3_per_year'])}, which is "
             f"{100 * figures['share_of_working_gas']:.2f} % of the working gas. "
             f"{_VOLUME_WORDS[self._volume]}"
         )

@@ -14,7 +14,7 @@ from gasward.storage.settings.store import Store
 from gasward.unit.facts import Unit
 from gasward.unit.findings import Alarm, Finding, Need
 from gasward.unit.priority import PREVENTIVE, RESTORATION
-from gasward.unit.wording import listed, rounded
+from gasward.unit.wording import figure_text, listed, rounded
 
 RULE = "store-season"
 # A date is told again when it has moved by this many days, and by this share of the time left.
@@ -56,7 +56,7 @@ def to_tell(forecast: Forecast, store: Store, before: Told | None, today: int) -
 
 
 def findings(
-    unit: Unit, forecast: Forecast, told: Told, lineup: Lineup, out: list[str], low: list[str]
+    unit: Unit, forecast: Forecast, told: Told, lineup: Lineup, out: list[str], has_low: bool
 ) -> Iterator[Finding]:
     direction, first = forecast.runner.direction, forecast.days_short[0]
     key = f"season:{direction}:{date_of(forecast.start_day).year}"
@@ -71,7 +71,7 @@ def findings(
     ways = ["change the plan"]
     if forecast.course.limit(first) == "wells":
         ways.insert(0, f"{'lower' if direction == 'withdrawal' else 'raise'} the wellhead pressure")
-        ways = [f"treat {listed(low, 3)}"] * bool(low) + ways
+        ways = ["treat its low wells"] * has_low + ways
         ways = ["bring wells back"] * bool(out) + ways
     remedy = " or ".join(filter(None, (", ".join(ways[:-1]), ways[-1])))
     yield Need(
@@ -93,13 +93,18 @@ def limit_text(limit: Limit, direction: Direction) -> str:
 
 def summary(forecast: Forecast) -> str:
     direction, short = forecast.runner.direction, forecast.days_short
-    if short:
+    if short and direction == "injection" and not forecast.missed:
+        last = int(forecast.course.moved.nonzero()[0].max(initial=0))
+        day = format_day((forecast.first_day + last) * SECONDS_PER_DAY)
+        text = f"The injection fills the store by {day}."
+    elif short:
         limit = forecast.course.limit(short[0])
         day = format_day((forecast.first_day + short[0]) * SECONDS_PER_DAY)
         text = (
             f"The {direction} plan falls short from {day}, when "
             f"{limit_text(limit, direction)}, by "
-            f"{forecast.shortfall:,.1f} million m3 over {len(short)} day{'s' * (len(short) > 1)}."
+            f"{figure_text(forecast.shortfall)} million m3 "
+            f"over {len(short)} day{'s' * (len(short) > 1)}."
         )
     else:
         day = format_day(forecast.start_day * SECONDS_PER_DAY)

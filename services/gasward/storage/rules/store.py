@@ -121,7 +121,9 @@ class StoreRule(Rule[StoreMemory]):
             yield Notice(name, partial(msgspec.to_builtins, verdict))
         for way, told in view.told.items():
             forecast, lineup = view.forecasts[way], view.lineups[way]
-            yield from season_advice.findings(unit, forecast, told, lineup, view.out, [*view.lows])
+            yield from season_advice.findings(
+                unit, forecast, told, lineup, view.out, bool(view.lows)
+            )
         if view.sunk:
             medians = {way: peers.usual_median(view.medians[way]) or 0.0 for way in view.sunk}
             yield store_words.sinking(unit, medians)

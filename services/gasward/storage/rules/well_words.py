@@ -11,7 +11,7 @@ from gasward.storage.settings.learned import DIRECTIONS
 from gasward.storage.signals import BOTTOM, PRESSURE, RESERVOIR, WELLHEAD
 from gasward.unit.facts import Unit
 from gasward.unit.findings import Caveat
-from gasward.unit.wording import by_when, money_text
+from gasward.unit.wording import by_when, figure_text, money_text
 
 
 def description(settings: UnitSettings, well: DescribedWell) -> Iterator[str | Caveat]:
@@ -56,7 +56,7 @@ def treatment(
     since = format_day(low.since_day * SECONDS_PER_DAY)
     text = (
         f"Treat {unit.name} {by_when(unit, due_s)}: in {low.direction} it flows at "
-        f"{100 * low.health:.0f} % of its baseline"
+        f"{int(100 * low.health + 1e-6)} % of its baseline"
     )
     if low.store_median is not None:
         text += f", against a median of {100 * low.store_median:.0f} % in {settings.store}"
@@ -78,8 +78,8 @@ def _worth(low: Low, settings: UnitSettings) -> str:
         return f" As its wells do not hold {settings.store} back, a treatment earns nothing yet."
     days = f"{low.days_short} day{'s' * (low.days_short != 1)}"
     text = (
-        f" It would add {low.gain_thousand_m3_per_day:,.3g} thousand m3 a day on the {days} that "
-        f"{settings.store} is short"
+        f" It would add {figure_text(low.gain_thousand_m3_per_day or 0.0)} thousand m3 a day "
+        f"on the {days} that {settings.store} is short"
     )
     if low.worth_per_year is not None:
         text += f", worth {money_text(low.worth_per_year, settings.currency)} a year"

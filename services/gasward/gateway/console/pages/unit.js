@@ -34,7 +34,7 @@ function Summary({ prognosis, settings }) {
     return html`<section class="panel padded"><h3><${Reserve} station=${details.station} /></h3><${StationFigures} station=${details.station} /></section>`;
   }
   if (details.stock) return html`<${Stock} stock=${details.stock} />`;
-  if (details.store) return html`<section class="panel padded"><${StoreFacts} prognosis=${prognosis} /><p class="quiet">${withCode(prognosis.reason)}</p></section>`;
+  if (details.store) return html`<section class="panel padded"><${StoreFacts} prognosis=${prognosis} />${details.inventory.set_aside && html`<p class="quiet">Its latest books are set aside, as ${withCode(details.inventory.set_aside)}.</p>`}</section>`;
   const isSection = settings?.kind === "section";
   const hasAge = !isSection && !details.well;
   const facts = [

@@ -88,7 +88,7 @@ function Inventory({ inventory: { survey, cycles, trend, water, left_out: leftOu
     ["Last survey", html`${day(survey.time)} <small>${figure(survey.pressure_mpa)} MPa</small>`],
     ["In the books then", gas(survey.book_million_m3)],
     ["By pressure", gas(survey.by_pressure_million_m3)],
-    ["Unseen gas grows by", trend ? html`<${Flag} severity=${trend.is_loss && "warning"}>${gas(trend.loss_million_m3_per_year)} a year<//> <small>± ${figure(trend.loss_error_million_m3_per_year)}</small>` : "Too few cycles"],
+    ["Unseen gas grows by", trend ? html`<${Flag} severity=${trend.is_loss && "warning"}>${gas(trend.loss_million_m3_per_year)} a year<//> <small>± ${figure(Number(trend.loss_error_million_m3_per_year.toPrecision(2)))}</small>` : "Too few cycles"],
     trend && ["Pore volume", sentence(trend.pore_volume)],
     ["Water term", !water ? "Too few surveys" : water.aquifer_mpa ? html`${figure(water.inflow_million_m3_per_mpa_day)} <small>million m³ per MPa and day</small>` : "None shown"],
   ];
