@@ -108,6 +108,14 @@ def test_a_late_list_alerts_at_once_and_the_repair_resolves_it():
     assert statuses(line) == ["firing", "resolved"]
 
 
+def test_a_late_reading_may_show_that_the_delay_has_passed():
+    line = line_with()
+    line.feed(gauge(2, p_in=7.0, p_out=6.9))
+    assert not alerts(line)
+    line.feed(gauge(1, p_in=7.0, p_out=6.9))
+    assert statuses(line) == ["firing"]
+
+
 def test_a_pressure_of_long_ago_raises_nothing():
     line = walled()
     line.feed(gauge(0, p_in=7.0, p_out=6.9), defect("d7", 500, SCHEDULED, 2000))

@@ -81,6 +81,13 @@ def look_again(line: Line, unit: Unit, memory: Defects, now_s: float) -> None:
     watch.firing, watch.turned_s = excess or None, None
 
 
+def has_lasted(line: Line, memory: Defects, earlier: dict[str, float]) -> bool:
+    """Whether late readings show that an excess which waits out its delay was there before it."""
+    watch, duty = memory.watch, line.duty(earlier)
+    is_waiting = watch.firing is None and watch.turned_s is not None
+    return is_waiting and duty is not None and _excess(line, memory, duty, 0.0) is not None
+
+
 def _set_limits(line: Line, memory: Defects, time_s: float) -> None:
     watch, spots = memory.watch, memory.digest.weakest
     watch.day = int(time_s // SECONDS_PER_DAY)

@@ -122,7 +122,9 @@ class DefectRule(Rule[Defects]):
         }
         now_s = max(unit.time_s, *memory.found, *(time_s for time_s, _ in log.readings[-1:]), 0.0)
         watch.signals, watch.signal_times_s = _values_at(log, now_s)
-        if before != (basis, memory.found, watch.signals):
+        is_changed = before != (basis, memory.found, watch.signals)
+        earlier = _values_at(log, now_s - wall.hold_seconds)[0]
+        if is_changed or pressure.has_lasted(self._line, memory, earlier):
             pressure.look_again(self._line, unit, memory, now_s)
 
     def assess(self, unit: Unit, memory: Defects, assessment: Assessment) -> None:
