@@ -55,6 +55,11 @@ def test_an_overhaul_or_another_machine_leaves_none_behind(unit):
     assert ages(unit) == (5000, 4000)
 
 
+def test_one_at_the_very_moment_of_an_overhaul_is_part_of_it(unit):
+    unit.overhaul(10_000)
+    assert "medium_repairs" not in unit.repair(10_000, restores=0.4).prognosis.details
+
+
 def test_it_may_be_told_late_repeated_corrected_and_taken_back(unit):
     unit.read(15_000)
     for _ in range(2):
@@ -166,7 +171,7 @@ def test_the_share_is_part_of_the_id_only_where_it_is_given():
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [
-        ({"restores": 40}, "less than or equal to 1"),
+        ({"restores": 40}, "write 0.4 for 40 %"),
         ({"restores": -0.1}, "greater than or equal to 0"),
         ({"restores": 0.4, "work": "service"}, "belongs to a repair"),
         ({"restores": 0.8, "work": "overhaul"}, "belongs to a repair"),

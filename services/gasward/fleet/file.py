@@ -116,6 +116,15 @@ class Fleet:
             (member for member in self.patterns if fnmatchcase(unit, member.entry)), None
         )
 
+    def overhaul_days(self, settings: UnitSettings) -> float | None:
+        """How long an overhaul keeps such a unit out, by whichever setting tells."""
+        station = self.file.stations.get(settings.station or "")
+        if settings.overhaul_days is not None:
+            return settings.overhaul_days
+        if station is not None and "overhaul_hours" in station.model_fields_set:
+            return station.overhaul_hours / 24
+        return (settings.downtime.planned / 24 or None) if settings.downtime else None
+
     def check_room(self, unit: str, units_held: int) -> None:
         """For whoever keeps units in memory, before it takes one more."""
         if units_held >= MOST_UNITS and unit not in self.members and (member := self.member(unit)):

@@ -130,7 +130,8 @@ class Words:
             raise UnusableError(
                 "invalid",
                 f"{shown(cell)} is not a known kind of event, work or status. Say what it means "
-                'with --word "WORD=repair" (or overhaul, service, failure, ignore, ...).',
+                'with --word "WORD=repair" (or overhaul, service, failure, ignore, ...). '
+                "For a medium repair give the share that it restores, as in repair:0.4.",
             )
         return fields
 

@@ -124,7 +124,7 @@ def _placed(live: LiveUnit, dated: Dated, hours: float) -> PlacedEvent:
     )
     if mends(event):
         placed.mends, placed.renews = True, not (earlier_life or placed.is_work("repair"))
-        placed.restores = 0.0 if earlier_life else restored_share(event)
+        placed.restores = restored_share(event) if event.time > unit.renewed_s else 0.0
     return placed
 
 

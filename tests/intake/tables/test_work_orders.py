@@ -191,3 +191,23 @@ def test_a_medium_repair_has_its_share_from_its_row_or_else_from_its_word(plant)
 @pytest.mark.parametrize("meaning", ["repair:40", "repair 0.4", "repair:1.5"])
 def test_a_word_with_an_impossible_share_is_refused(meaning):
     assert "`repair:0.4`" in unknown_meaning(meaning)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "options"),
+    [
+        ("restores", "40%", {}),
+        ("restores", "40,0 %", {}),
+        ("Restores (%)", "40", {}),
+        ("Restored %", "40", {"columns": {"Restored %": "restores"}}),
+    ],
+)
+def test_a_share_may_be_in_per_cent(plant, heading, cell, options):
+    export = f"unit;time;work;{heading}\nKS1-U1;2025-01-05;repair;{cell}\n"
+    assert plant.read(export, **options).entry.fields["restores"] == 0.4
+
+
+@pytest.mark.parametrize("heading", ["Restores %", "Restored", "restore"])
+def test_a_column_that_may_hold_the_share_is_not_lost_in_silence(plant, heading):
+    taken = plant.read(f"unit;time;work;{heading}\nKS1-U1;2025-01-05;repair;0.4\n")
+    assert any(f'--column "{heading}=restores"' in warning for warning in taken.warnings)

@@ -49,6 +49,7 @@ def test_rarer_checks_call_for_a_lower_wear_limit(planned):
         ({"costs": {"inspection": 0}}, "Checks look free"),
         ({"wear_limit": {"check_hours": [100, 200]}}, "lies at the edge of the search"),
         ({"wear_limit": {"check_hours": []}}, "check every 2,000 h"),
+        ({"wear": {"nominal": 1200, "limit": 1200.5}}, "from clearance_mm 1,200.355 ("),
         ({"wear": None}, "the wear limit wear_limit.exponent"),
     ],
 )
@@ -149,6 +150,45 @@ def test_a_prescribed_interval_is_not_stretched(planned):
     found = planned(fixed, "--json")["shared_limit"]
     assert found["types"]["turbine"]["limited"]["use_per_year"] == approx(300)
     assert found["limited"]["use_per_year"] == approx(500)
+
+
+@pytest.mark.parametrize(
+    ("strategy", "use"),
+    [
+        ({"name": "A", "interval_hours": 8760}, 600),
+        ({"name": "hours", "interval_hours": 4000}, 600),
+    ],
+)
+def test_prescribed_overhauls_count_under_any_strategy_however_little_units_run(
+    planned, strategy, use
+):
+    document = sharing(TURBINE | {"strategy": strategy}, 300, running_hours_per_year=4000)
+    found = planned(document, "--json")["shared_limit"]
+    assert (found["feasible"], found["limited"]["use_per_year"]) == (False, approx(use, rel=0.01))
+
+
+@pytest.mark.parametrize("strategy", ["A", "B", "C"])
+def test_no_interval_is_stretched_past_the_makers_limit(planned, strategy):
+    cycle = {"medium_cost": 50_000, "restores": 0.4, "overhaul_within_hours": 20_000}
+    document = sharing(TURBINE | {"repair_cycle": cycle}, 150, strategy=strategy)
+    found = planned(document, "--json")["shared_limit"]
+    assert (found["feasible"], found["types"]["t"]["limited"]["interval_hours"]) == (False, 20_000)
+
+
+@pytest.mark.parametrize(
+    ("own", "said"),
+    [
+        ({"overhaul_days": 20}, "every 100 days, at"),
+        (
+            {"overhaul_days": 20},
+            "GRS-1 must be overhauled every 100 days. But for that, a round of 221.8",
+        ),
+        ({"overhaul_days": 200}, "every 100 days, which this crew cannot keep"),
+    ],
+)
+def test_a_round_keeps_to_a_units_prescribed_interval(planned, own, said):
+    own = own | {"strategy": {"name": "A", "interval_hours": 2400}}
+    assert said in planned(edited(units={"GRS-1": own}))
 
 
 def test_units_are_counted_unless_a_pattern_stands_for_them(planned):

@@ -53,6 +53,8 @@ def test_the_cheapest_cycle_and_the_share_at_which_it_breaks_even(planned):
     ("edit", "said"),
     [
         ({"repair_cycle": {"restores": 0.6}}, "at 30,000 h, which is the most allowed"),
+        ({"strategy": {"name": "C", "interval_hours": 12_000}}, "at 12,000 h, which is the most"),
+        ({"strategy": {"name": "C", "interval_hours": 12_000}}, "With the overhaul at 20,970 h"),
         ({"repair_cycle": {"restores": 0}}, "Do no medium repairs"),
         ({"repair_cycle": {"restores": None}}, "the repair cycle repair_cycle.restores"),
         ({"repair_cycle": {"medium_cost": 1}}, "No more were tried"),
@@ -123,7 +125,8 @@ def test_modules_may_be_repaired_in_different_places(planned, tmp_path):
     ("document", "said"),
     [
         (placed(0.9999, one={"m": QUICK}), "99.990 % is infeasible: this is the highest"),
-        (placed(0.9999, one={"m": QUICK}), "Raise `most_spares`"),
+        (placed(0.9999, one={"m": QUICK}), "With up to twice that downtime"),
+        (placed(0.9999, 40, one={"m": QUICK}), "Raise `most_spares`"),
         (placed(one={"m": QUICK}, two={"a": QUICK, "b": QUICK}), "describe different units"),
         (placed(units=None, one={"m": QUICK}), "the place of repair repair_places.units"),
         (placed(one={"m": QUICK | {"delay": None}}), "Repair m at the works"),
@@ -141,6 +144,10 @@ def test_what_is_doubtful_about_a_place_is_said(planned, document, said):
         (placed(one={"m": QUICK | {"works": None}}), "it needs `works`"),
         (placed(one={"m": {"defect": QUICK["defect"]}}), "say where it can be repaired"),
         (placed(one={"m": QUICK | {"site": {"planned": {}, "failure": {}}}}), "would look free"),
+        (
+            placed(one={"m": deep_merge(QUICK, {"site": {"found": {"cost": 1}}})}),
+            "give its `hours`",
+        ),
         (placed(one={}), "give its modules"),
     ],
 )

@@ -6,7 +6,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from gasward.contracts.events.base import BaseEvent, Name, Remark
 from gasward.contracts.events.defect import FARTHEST_M, RepairMethod
-from gasward.contracts.numbers import Count, Fraction, NonNegative, Number
+from gasward.contracts.numbers import Count, NonNegative, Number
 
 Work = Literal["overhaul", "repair", "cleaning", "service", "wash"]
 Duty = Literal["running", "standby", "out-of-service"]
@@ -47,8 +47,9 @@ class Maintenance(BaseEvent):
         description="An `overhaul` renews the unit, so that its age starts from zero. A `repair` "
         "ends a failure. It leaves those hours, as all other work does."
     )
-    restores: Fraction | None = Field(
+    restores: NonNegative | None = Field(
         None,
+        json_schema_extra={"maximum": 1},
         description="For a medium repair: the share, from 0 to 1, that it takes off the age by "
         "which risk is judged. Without it, a repair leaves the age as it was.",
     )
@@ -72,6 +73,8 @@ class Maintenance(BaseEvent):
     @field_validator("restores")
     @classmethod
     def _only_a_repair_restores(cls, share: float | None, info: ValidationInfo) -> float | None:
+        if share is not None and share > 1:
+            raise ValueError("it is a share from 0 to 1, so write 0.4 for 40 %")
         work = info.data.get("work", "repair")
         # An export may fill its column in every row, with what goes without saying.
         if share and work != "repair" and (work, share) != ("overhaul", 1):

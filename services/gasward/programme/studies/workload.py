@@ -15,7 +15,7 @@ from gasward.programme.rules.terms import Terms, terms_of
 from gasward.programme.studies.problem import Problem
 from gasward.programme.studies.result import Entry, WorkYear
 from gasward.programme.studies.timeline import YEAR_S
-from gasward.programme.studies.works import USUAL_OVERHAUL_DAYS, Work, overhaul_days
+from gasward.programme.studies.works import USUAL_OVERHAUL_DAYS, Work
 
 _YEAR_HOURS = YEAR_S / SECONDS_PER_HOUR
 # A unit's first overhaul from now, the law and the mean of its later lives, and its days of work.
@@ -56,7 +56,7 @@ def _prospects(problem: Problem, entries: Sequence[Entry]) -> Iterator[_Prospect
         assert settings.delivered_on is not None
         terms = terms_of(settings, None)
         share = settings.strategy.running_share if settings.strategy else 1.0
-        days = overhaul_days(problem.fleet, settings) or USUAL_OVERHAUL_DAYS
+        days = problem.fleet.overhaul_days(settings) or USUAL_OVERHAUL_DAYS
         wait = (timeline.start_of(settings.delivered_on) - timeline.now_s) / YEAR_S
         first = _delayed(_later_lives(terms, math.inf, share, 0.0, 1.0)[0], wait)
         yield settings, first, _later_lives(terms, math.inf, share, days, quality), days

@@ -86,15 +86,6 @@ class Works:
     notes: list[str] = field(default_factory=list)
 
 
-def overhaul_days(fleet: Fleet, settings: UnitSettings) -> float | None:
-    station = fleet.file.stations.get(settings.station or "")
-    if settings.overhaul_days is not None:
-        return settings.overhaul_days
-    if station is not None and "overhaul_hours" in station.model_fields_set:
-        return station.overhaul_hours / 24
-    return (settings.downtime.planned / 24 or None) if settings.downtime else None
-
-
 class Survey:
     def __init__(
         self, fleet: Fleet, programme: ProgrammeSettings, present: Present, timeline: Timeline
@@ -126,7 +117,7 @@ class Survey:
                 self.found.coming[name] = settings
                 return "it has not been delivered, and counts only in the workload"
             return "nothing has been heard of it, so its age is not known"
-        days = overhaul_days(self._fleet, settings) or USUAL_OVERHAUL_DAYS
+        days = self._fleet.overhaul_days(settings) or USUAL_OVERHAUL_DAYS
         if (outlook := heard.details.programme) is None:
             return "its latest prognosis is from before the worker's fleet file had `programme`"
         if outlook.renewed_s is not None:
@@ -224,7 +215,7 @@ class Survey:
         fleet, works, units = self._fleet, self.found.works, self._present.units
         remarks = {
             f"No `overhaul_days` is given, so {USUAL_OVERHAUL_DAYS:.0f} days are taken": [
-                w.unit for w in works if overhaul_days(fleet, w.settings) is None
+                w.unit for w in works if fleet.overhaul_days(w.settings) is None
             ],
             "The station is not under `stations`, so its standby limits nothing": [
                 w.unit for w in works if w.settings.station not in (None, *fleet.file.stations)

@@ -11,7 +11,7 @@ LimitedStrategy = Literal["A", "B", "C", "D", "wear-limit"]
 
 
 class WearLimit(Settings):
-    """It takes `life`, and `planned`, `failure` and `inspection` under `costs`."""
+    """It takes an exponent, `life`, and `planned`, `failure` and `inspection` under `costs`."""
 
     exponent: Positive | None = Field(
         None,
@@ -33,7 +33,7 @@ class WearLimit(Settings):
 
 
 class CrewRound(Settings):
-    """Each unit takes a life law, `costs`, and the days that its overhaul takes."""
+    """Each unit takes a life law, `costs`, and `overhaul_days` or `downtime.planned`."""
 
     units: tuple[str, ...] = Field(
         min_length=1, max_length=1000, description="The machines that the crew overhauls in turn."

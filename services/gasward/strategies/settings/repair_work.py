@@ -20,10 +20,11 @@ class RepairCycle(Settings):
         description="The share of the virtual age that it takes off; by default what `fit` found, "
         "if that was sure enough.",
     )
-    overhaul_within_hours: Positive = Field(
+    overhaul_within_hours: Positive | None = Field(
+        None,
         ge=1,
-        description="The most running hours that the maker allows between overhauls. Without a "
-        "limit, medium repairs would put the overhaul off for ever.",
+        description="The most running hours that the maker allows between overhauls. Give this or "
+        "`strategy.interval_hours`; of both, the shorter holds.",
     )
 
 
@@ -47,6 +48,9 @@ class Restoration(Settings):
         for key, effort in (("planned", self.planned), ("failure", self.failure)):
             if not effort.cost:
                 raise SettingError((key,), "give its `cost`, or this place would look free.")
+        for key in Restoration.model_fields:
+            if (given := getattr(self, key)) and "hours" not in given.model_fields_set:
+                raise SettingError((key,), "give its `hours`, or it would seem to take no time.")
         return self
 
 

@@ -48,7 +48,7 @@ class Strategy(Settings):
         "that you set is obeyed, unless only the age is known and no age pays.",
     )
     running_share: Fraction = Field(
-        1.0, gt=0, description="For A: the share of calendar time in which a unit runs."
+        1.0, gt=0, description="The share of calendar time in which a unit runs, for A and plans."
     )
     advise_checks: bool = Field(False, description="For D and E: advise each inspection too.")
 
@@ -136,6 +136,26 @@ class StrategySettings(StateSettings):
     repair_places: RepairPlaces | None = Field(
         None, description="For `plan`: repair on site, at the works or by exchange, and the split."
     )
+
+    @property
+    def overhaul_within_hours(self) -> float:
+        """The most running hours that may lie between overhauls, by any setting; else infinity."""
+        strategy, cycle = self.strategy, self.repair_cycle
+        allowed_hours = (cycle.overhaul_within_hours if cycle else None) or math.inf
+        if strategy is None or strategy.interval_hours is None:
+            return allowed_hours
+        running_share = strategy.running_share if strategy.name == "A" else 1.0
+        return min(allowed_hours, strategy.interval_hours * running_share)
+
+    @model_validator(mode="after")
+    def _cycle_ends(self) -> Self:
+        if self.repair_cycle is not None and math.isinf(self.overhaul_within_hours):
+            raise SettingError(
+                ("repair_cycle",),
+                "it needs `overhaul_within_hours`, the most that the maker allows. Without a "
+                "limit, medium repairs would put the overhaul off for ever.",
+            )
+        return self
 
     @model_validator(mode="after")
     def _strategy_can_work(self) -> Self:

@@ -1,5 +1,6 @@
 """The plan for each crew that overhauls several units in turn."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -30,6 +31,8 @@ class _Stop:
     costs: PerEvent
     running_share: float
     overhaul_days: float
+    # The longest that it may go between overhauls.
+    within_days: float
 
     def failures(self, period_days: float) -> float:
         return self.law.cumulative_hazard(period_days * _HOURS_PER_DAY * self.running_share)
@@ -49,13 +52,14 @@ def _round(fleet: Fleet, models: Mapping[str, ModelFile], name: str, units: Sequ
         member = fleet.member(unit)
         assert member is not None
         inputs = inputs_of(member.settings, models.get(member.type_name or ""))
-        law, downtime = inputs.recurrence, inputs.downtime_hours
-        days = downtime.planned / _HOURS_PER_DAY if downtime else 0
-        needs = (*lacking_for(law, inputs.costs), *([] if days else ["downtime.planned"]))
-        if needs or law is None:
+        law, days = inputs.recurrence, fleet.overhaul_days(member.settings)
+        needs = (*lacking_for(law, inputs.costs), *([] if days else ["overhaul_days"]))
+        if needs or law is None or days is None:
             missing.append(Missing(f"units.{unit}", f"the round of {name}", needs))
         else:
-            stops.append(_Stop(unit, law, inputs.costs, inputs.strategy.running_share, days))
+            share = inputs.strategy.running_share
+            within_days = member.settings.overhaul_within_hours / share / _HOURS_PER_DAY
+            stops.append(_Stop(unit, law, inputs.costs, share, days, within_days))
     return Part(missing=missing) if missing else _solved(name, stops)
 
 
@@ -65,7 +69,11 @@ def _solved(name: str, stops: Sequence[_Stop]) -> Part:
 
     work_days = sum(stop.overhaul_days for stop in stops)
     days, free_days = (cheapest_period_days(cost_per_day, least) for least in (work_days, 0.0))
-    own_days = [cheapest_period_days(stop.cost_per_day, stop.overhaul_days) for stop in stops]
+    tightest = min(stops, key=lambda stop: stop.within_days)
+    is_capped = tightest.within_days < (days or math.inf)
+    if is_capped:
+        days = max(tightest.within_days, work_days)
+    own_days = [cheapest_period_days(stop.cost_per_day, 0.0) for stop in stops]
     units = {
         stop.unit: {
             "own_period_days": own,
@@ -80,6 +88,7 @@ def _solved(name: str, stops: Sequence[_Stop]) -> Part:
         "cost_per_day": days and cost_per_day(days),
         "work_days": work_days,
         "crew_is_limit": days == work_days,
+        "feasible": work_days <= tightest.within_days,
         "units": units,
     }
     heading = f"Round of {name}"
@@ -90,7 +99,15 @@ def _solved(name: str, stops: Sequence[_Stop]) -> Part:
         f"Overhaul each unit every {figure(days)} days, at {money_text(cost_per_day(days))} a day "
         f"in all. The overhauls take {figure(work_days)} of those days."
     )
-    if days == work_days and free_days is not None:
+    if is_capped:
+        verdict += f" {tightest.unit} must be overhauled every {figure(tightest.within_days)} days"
+        verdict += ", which this crew cannot keep." if work_days > tightest.within_days else "."
+        if free_days is not None and free_days > days:
+            verdict += (
+                f" But for that, a round of {figure(free_days)} days would cost "
+                f"{money_text(cost_per_day(free_days))} a day."
+            )
+    elif days == work_days and free_days is not None:
         verdict += (
             f" The crew is never idle: with more hands, a round of {figure(free_days)} days would "
             f"cost {money_text(cost_per_day(free_days))} a day."

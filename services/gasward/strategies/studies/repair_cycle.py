@@ -22,7 +22,7 @@ _FEWEST_ROWS = 5
 _ASSUMED = (
     "Assumptions. Each medium repair takes the same share off the virtual age, and a failure gets "
     "a repair that leaves it. Every cost must include its downtime, which is often most of what a "
-    "medium repair saves."
+    "medium repair saves. A unit's own overrides and `required_availability` play no part."
 )
 
 
@@ -53,7 +53,7 @@ def _terms(settings: UnitSettings, model: ModelFile | None) -> CycleTerms | Lack
     if needs or law is None:
         return Lacking(needs)
     prices = costs.planned, cycle.medium_cost, costs.failure
-    terms = CycleTerms(law, cycle.restores or 0.0, *prices, cycle.overhaul_within_hours)
+    terms = CycleTerms(law, cycle.restores or 0.0, *prices, settings.overhaul_within_hours)
     return _as_learned(terms, settings, learned) if cycle.restores is None and learned else terms
 
 
@@ -85,7 +85,11 @@ def _type(name: str, settings: UnitSettings, model: ModelFile | None) -> Part:
         "medium_repairs_at_bounds": _best_at_bounds(settings, model),
         "patterns": [_figures(each) for each in patterns],
     }
-    said = [*_verdict(terms, best, break_even), *_source(settings, model)]
+    said = [
+        *_verdict(terms, best, break_even),
+        *_prescription(settings, terms, best),
+        *_source(settings, model),
+    ]
     shown = patterns[: max(_FEWEST_ROWS, best.medium_repairs + 3)]
     columns = ("Medium repairs", "Apart, h", "Overhaul at, h", "Cost per h", "Failures a year")
     rows: list[list[Cell]] = [
@@ -135,6 +139,18 @@ def _verdict(terms: CycleTerms, best: RepairPattern, break_even: float | None) -
             f"One medium repair pays if it restores more than {break_even:.2f} of the age, and it "
             f"is taken to restore {terms.restores:.2f}."
         )
+
+
+def _prescription(settings: UnitSettings, terms: CycleTerms, best: RepairPattern) -> Iterator[str]:
+    allowed_hours = settings.repair_cycle.overhaul_within_hours if settings.repair_cycle else None
+    if allowed_hours and allowed_hours > terms.longest_hours:
+        free = replace(terms, longest_hours=allowed_hours).cheapest()
+        if free.cost_per_hour < best.cost_per_hour * (1 - 1e-4):
+            yield (
+                f"It is `strategy.interval_hours` that sets the limit. With the overhaul at "
+                f"{hours_text(free.overhaul_hours)}, the cost would be "
+                f"{money_text(free.cost_per_hour)}."
+            )
 
 
 def _source(settings: UnitSettings, model: ModelFile | None) -> Iterator[str]:

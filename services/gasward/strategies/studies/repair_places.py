@@ -101,6 +101,8 @@ def _type(fleet: Fleet, name: str, settings: UnitSettings) -> Part:
         for key, split in splits.items()
     }
     verdict = _verdict(chosen if len(splits) > 1 else None, best, required)
+    if best.availability < required:
+        verdict += _next_best(splits[chosen], given.splits[chosen], units, strategy)
     compared = _comparison(splits, best, required)
     section = Section(
         f"Place of repair for {name}", [verdict, _modules(best), *compared, *warnings, _ASSUMED]
@@ -148,8 +150,21 @@ def _verdict(split: str | None, best: _Choice, required: float) -> str:
     return f"{said} Set `required_availability`, or the cheapest wins however long it stands."
 
 
+def _next_best(
+    split: _Split, modules: Mapping[str, PlacedModule], units: int, strategy: Strategy
+) -> str:
+    """The last of the availability is often very dear."""
+    other = _split(modules, units, strategy, 2 * split.best.availability - 1).best
+    if other == split.best:
+        return ""
+    return (
+        f" With up to twice that downtime, {percent(other.availability, 3)} can be had for "
+        f"{money_text(other.cost_per_hour)}."
+    )
+
+
 def _modules(best: _Choice) -> Table:
-    columns = ("Module", "Repair", "Inspect, h", "Overhaul, h", "Wait, h", "Cost per h")
+    columns = ("Module", "Repair", "Inspect, h", "Overhaul, h", "Down for it, h", "Cost per h")
     rows: list[list[Cell]] = [
         [
             name,
@@ -194,9 +209,8 @@ def _edges(split: _Split, modules: Mapping[str, PlacedModule], units: int) -> It
     chosen = split.best.modules.items()
     if names := [name for name, each in chosen if split.grids[name].at_edge(each.schedule)]:
         yield f"The schedule of {listed(names)} lies at the edge of the search."
-    if names := [
-        n for n, each in chosen if 0 < each.place.spares == most_spares(modules[n], units)
-    ]:
+    waiting = [(name, each.place.spares) for name, each in chosen if each.wait_hours >= 1]
+    if names := [name for name, pool in waiting if 0 < pool == most_spares(modules[name], units)]:
         yield f"No larger pool was tried for {listed(names)}. Raise `most_spares` to see one."
 
 

@@ -1,5 +1,6 @@
 """What one type does, spends and asks of a shared resource, once that resource has a price."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -68,10 +69,13 @@ class Demand:
 def chosen_solver(
     settings: UnitSettings, inputs: Inputs, wanted: str | None
 ) -> tuple[str, Solver] | Lacking:
-    """The strategy that is asked for, or the type's own, or else the cheapest."""
+    """What is prescribed, or asked for, or the type's own, or else the cheapest."""
     own = inputs.strategy.name
     names = [*_LETTERS, *([WEAR_LIMIT] if settings.wear_limit else [])]
-    if wanted or own in _LETTERS:
+    if inputs.strategy.interval_hours:
+        # Under delay time a failure renews the unit too.
+        names = [own if own in _LETTERS else "B"]
+    elif wanted or own in _LETTERS:
         names = [wanted or own]
     solvers = {name: _solver(settings, inputs, name) for name in names}
     usable = [(name, solver) for name, solver in solvers.items() if not isinstance(solver, Lacking)]
@@ -85,16 +89,23 @@ def _solver(settings: UnitSettings, inputs: Inputs, name: str) -> Solver | Lacki
         return _by_wear_limit(settings, inputs)
     if isinstance(lacking := solve(inputs, name), Lacking):
         return lacking
+    strategy = inputs.strategy
+    longest_hours = settings.overhaul_within_hours / (strategy.running_share if name == "A" else 1)
 
     def conduct(costs: PerEvent) -> Conduct:
         priced = replace(inputs, costs=costs)
-        fixed = prescribed(priced) if name == inputs.strategy.name else None
-        option = fixed or solve(priced, name)
+        option = solve(priced, name)
         assert isinstance(option, Option)
+        fixed_hours, remark = strategy.interval_hours, ", as prescribed"
+        if not fixed_hours and name != "D" and (option.interval_hours or math.inf) > longest_hours:
+            fixed_hours, remark = longest_hours, ", the most allowed"
+        if fixed_hours:
+            fixed = strategy.model_copy(update={"name": name, "interval_hours": fixed_hours})
+            option = prescribed(replace(priced, strategy=fixed)) or option
         figures: dict[str, Any] = {"interval_hours": option.interval_hours}
         if name == "D":
             figures = {"threshold": option.threshold, "check_hours": option.check_hours}
-        words = setting(option, settings) + (", as prescribed" if fixed else "")
+        words = setting(option, settings) + (remark if fixed_hours else "")
         rates = option.cost_per_hour, option.overhauls_per_hour, option.failures_per_hour
         return Conduct(words, figures, *rates)
 

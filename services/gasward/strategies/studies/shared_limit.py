@@ -1,6 +1,7 @@
 """The plan for types that share crews or money: whose overhauls should wait, and for how long."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from gasward.fleet import Fleet
@@ -19,7 +20,8 @@ from gasward.unit.wording import money_text
 Years = dict[str, Year]
 _ASSUMED = (
     "Assumptions. These are long-run means for each type's own settings. They date no overhaul, "
-    "and take no account of `required_availability`."
+    "and take no account of `required_availability`. A threshold or a wear limit knows no "
+    "longest interval."
 )
 
 
@@ -31,13 +33,14 @@ def plan_shared_limit(fleet: Fleet, models: Mapping[str, ModelFile]) -> Part:
     for name, takes in limit.types.items():
         settings = fleet.file.types[name]
         inputs, units = inputs_of(settings, models.get(name)), takes.units or units_of(fleet, name)
-        chosen = chosen_solver(settings, inputs, takes.strategy)
+        hours = takes.running_hours_per_year or HOURS_PER_YEAR * inputs.strategy.running_share
+        strategy = inputs.strategy.model_copy(update={"running_share": hours / HOURS_PER_YEAR})
+        chosen = chosen_solver(settings, replace(inputs, strategy=strategy), takes.strategy)
         if isinstance(chosen, Lacking) or units is None:
             needs = chosen.needs if isinstance(chosen, Lacking) else ()
             needs += () if units else (f"shared_limit.types.{name}.units",)
             missing.append(Missing(f"types.{name}", "the shared limit", needs))
             continue
-        hours = takes.running_hours_per_year or HOURS_PER_YEAR * inputs.strategy.running_share
         demands[name] = Demand(*chosen, inputs.costs, takes, units * hours)
     return Part(missing=missing) if missing else _solved(limit, demands)
 
@@ -67,7 +70,7 @@ def _solved(limit: SharedLimit, demands: Mapping[str, Demand]) -> Part:
             for name, demand in demands.items()
         },
     }
-    cases = {"own best": free}
+    cases = {"without a limit": free}
     if price != 0:
         cases["least use" if price is None else "within the limit"] = limited
     rows: list[list[Cell]] = [
@@ -82,12 +85,12 @@ def _solved(limit: SharedLimit, demands: Mapping[str, Demand]) -> Part:
 
 def _verdict(limit: SharedLimit, price: float | None, free: Years, limited: Years) -> str:
     said = (
-        f"At their own best, the types take {figure(_use(free))} {limit.resource} a year, and cost "
+        f"Without a limit, the types take {figure(_use(free))} {limit.resource} a year, and cost "
         f"{money_text(_cost(free))}. There are {figure(limit.per_year)}"
     )
     if price is None:
         return (
-            f"{said}, and no intervals fit that: failures and prescribed overhauls leave at least "
+            f"{said}, and no intervals fit that: failures and fixed overhauls leave at least "
             f"{figure(_use(limited))}. Raise `per_year`."
         )
     if not price:

@@ -1,12 +1,14 @@
 """The plan for a part that is read at checks: the wear at which to reject it, and how often."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
 from gasward.fleet import Fleet, UnitSettings
 from gasward.fleet.model_file import ModelFile
-from gasward.report.parts import Cell, Chart, Section, Series, Table, figure, percent
+from gasward.life.settings.wear import Wear
+from gasward.report.parts import Cell, Chart, Section, Series, Table, percent
 from gasward.report.plan_part import Missing, Part, join
 from gasward.strategies.maths.check_interval import round_hours_between
 from gasward.strategies.maths.cycle import PerEvent
@@ -20,8 +22,9 @@ from gasward.unit.wording import hours_text, money_text
 
 _ASSUMED = (
     "Assumptions. Wear is smooth, parts differ only in how fast they wear, and a check reads it "
-    "exactly. A rejected part is renewed at once, and a failure shows at once. Where a unit has a "
-    "forecast of its own, strategy E does better."
+    "exactly. A rejected part is renewed at once, whatever `lead_hours` says, and a failure shows "
+    "at once. A unit's own overrides play no part. Where a unit has a forecast of its own, "
+    "strategy E does better."
 )
 
 
@@ -48,7 +51,7 @@ def procedure_text(procedure: Procedure, settings: UnitSettings) -> str:
         return "no planned overhaul"
     limit = f"{percent(procedure.limit, 0)} of the wear at failure"
     if settings.wear and (value := _signal_value(procedure, settings)) is not None:
-        limit = f"{settings.wear.signal} {figure(value)} ({limit})"
+        limit = f"{settings.wear.signal} {_reading(value, settings.wear)} ({limit})"
     return f"check every {hours_text(procedure.check_hours)}, renew from {limit}"
 
 
@@ -58,6 +61,12 @@ def procedure_figures(procedure: Procedure, settings: UnitSettings) -> dict[str,
         "signal_limit": _signal_value(procedure, settings),
         "check_hours": procedure.check_hours,
     }
+
+
+def _reading(value: float, wear: Wear) -> str:
+    """With the digits that tell a hundredth of the way to failure."""
+    step = abs(wear.limit - (wear.nominal or 0.0)) / 100
+    return f"{value:,.{max(0, -math.floor(math.log10(step)))}f}"
 
 
 def _signal_value(procedure: Procedure, settings: UnitSettings) -> float | None:

@@ -29,6 +29,7 @@ from gasward.intake.words import IGNORE, Words
 # Several columns may have these roles.
 _PLURAL_ROLES = ("quality", "measure", "series", IGNORE)
 _NEVER_SIGNALS = ("time", "date", "unit", "id", "kind", "tag", "value", METER, *_PLURAL_ROLES)
+_LIKE_RESTORES = re.compile("restor|віднов|восстанов", re.IGNORECASE)
 _FAILURE_FLAG = re.compile(r"(machine_|is_)?(failure|failed|breakdown)")
 
 
@@ -52,6 +53,7 @@ class Layout:
     shared: dict[str, int] = field(default_factory=dict)
     # The columns whose cells tell several series of one signal apart.
     series: list[int] = field(default_factory=list)
+    restores_in_percent: bool = False
 
 
 class Planner:
@@ -75,6 +77,7 @@ class Planner:
         layout = Layout(self._companions, self._kind(given_kind), table.options.unit)
         layout.roles = {c.role: c.index for c in columns if c.role and c.role not in _PLURAL_ROLES}
         layout.series = [column.index for column in columns if column.role == "series"]
+        layout.restores_in_percent = any(c.role == "restores" and "%" in c.heading for c in columns)
         has_events = self.nature is Nature.EVENTS or layout.kind != "telemetry"
         layout.shared = _shared_columns(columns, self.names, layout.roles, has_events=has_events)
         for column in columns:
@@ -166,6 +169,11 @@ class Planner:
                 heading = self.table.header.columns[at].heading
                 if remark := near_miss(heading, placed, absent):
                     yield f"{self.table.place}: {remark}"
+                elif layout.roles.keys() & {"kind", "work"} and _LIKE_RESTORES.search(heading):
+                    yield (
+                        f"{self.table.place}: `{heading}` is read as a signal. If it is the share "
+                        f'that a medium repair restores, give --column "{heading}=restores".'
+                    )
 
     def _labels(self, layout: Layout) -> Iterator[str]:
         """A flag of failure among readings may as well mark the hours before one."""

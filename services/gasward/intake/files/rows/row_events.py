@@ -88,6 +88,8 @@ class RowEvents:
                 fields[name] = tidy(named[name])[: _LONGEST_TEXTS.get(name)]
             elif is_blank(named[name]):
                 continue
+            elif name == "restores":
+                fields[name] = self._share(named[name])
             elif form == "number":
                 fields[name] = self._number(name, named[name])
             elif kind == "exclusion":
@@ -95,6 +97,11 @@ class RowEvents:
             else:
                 fields[name] = self._times.instants(line, named[name])[0]
         return fields
+
+    def _share(self, cell: str) -> float | str:
+        number = self._number("restores", cell.removesuffix("%").strip())
+        is_percent = self._layout.restores_in_percent or cell.endswith("%")
+        return cell if isinstance(number, str) else number / 100 if is_percent else number
 
     def _number(self, role: str, cell: str) -> float | str:
         number = read_number(cell, self._layout.decimals.get(role, "."))

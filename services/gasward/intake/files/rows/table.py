@@ -307,7 +307,8 @@ class TableReader:
         if unknown := ", ".join(map(shown, islice(self._words.unknown, 10))):
             yield (
                 f"{table.place}: rows are rejected for words that are not known: {unknown}. Give "
-                'each a meaning, as in --word "WORD=overhaul", "WORD=done" or "WORD=ignore".'
+                'each a meaning, as in --word "WORD=overhaul", "WORD=done" or "WORD=ignore". '
+                'A medium repair is "WORD=repair:0.4", with the share that it restores.'
             )
         for remark in (*orders.remarks(), *self._values.near_misses()):
             yield f"{table.place}: {remark}"
