@@ -101,9 +101,8 @@ def steady_line(
     first, last, states = ends_pa[0] ** 2, ends_pa[1] ** 2, []
     for cell, flow in zip(cells, flows, strict=True):
         start, end = cell.start, cell.end
-        kelvin = (
-            profile.mean_k(start, end) if mean_flow >= 0 else profile.mean_k(1 - end, 1 - start)
-        )
+        along_the_flow = (start, end) if mean_flow >= 0 else (1 - end, 1 - start)
+        kelvin = profile.mean_k(*along_the_flow)
         pressure_pa = math.sqrt(first + (last - first) * (start + end) / 2)
         density = gas.density_kg_m3(pressure_pa, kelvin)
         viscosity = layout.viscosity_pa_s or gas.viscosity_pa_s(density, kelvin)

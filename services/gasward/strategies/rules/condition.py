@@ -42,6 +42,8 @@ class ConditionRule(Rule[Condition]):
         self.memory_basis = f"{len(self._names) - 1} states"
         self._band_basis = repr(self._bands and (self._bands.signal, self._bands.edges))
         if self._bands is not None:
+            # How the basis of any edges on this signal begins.
+            self._signal_basis = f"({self._bands.signal!r},"
             self.block_signals = frozenset([self._bands.signal])
 
     @classmethod
@@ -119,12 +121,8 @@ class ConditionRule(Rule[Condition]):
 
     def _confirmed(self, bands: BandMemory) -> list[Sighting]:
         """The worst is listed first. What another signal confirmed means nothing here."""
-        if self._bands is None:
-            return []
-        is_same = bands.basis == self._band_basis or bands.basis.startswith(
-            f"({self._bands.signal!r},"
-        )
-        return bands.confirmed if is_same else []
+        is_same_signal = self._bands is not None and bands.basis.startswith(self._signal_basis)
+        return bands.confirmed if is_same_signal else []
 
     def _take_event(self, unit: Unit, memory: Condition, placed: PlacedEvent) -> None:
         event, bands = placed.event, memory.bands

@@ -94,21 +94,12 @@ class Prognoser:
         residuals, unfamiliar, points = self.regime.correct(values[None])
         corrected: list[float] = residuals[0].tolist()
         held, latest = self.screen.held(corrected, track.previous), corrected
-        if held != corrected or isnan(sum(corrected)):
+        if held != corrected or any(map(isnan, corrected)):
             residuals = np.where(residuals == held, residuals, nan)
             pairs = zip(corrected, track.previous, strict=True)
             latest = [last if isnan(value) else value for value, last in pairs]
-        recent = [
-            mean
-            if isnan(value)
-            else value
-            if isnan(mean)
-            else mean + NEWEST_BLOCK_WEIGHT * (value - mean)
-            for value, mean in zip(held, track.recent, strict=True)
-        ]
-        strange = track.strange_duty + NEWEST_BLOCK_WEIGHT * (
-            unfamiliar.item() - track.strange_duty
-        )
+        recent = [*map(_followed, track.recent, held)]
+        strange_duty = _followed(track.strange_duty, float(unfamiliar.item()))
         precision, pull = tracker.projection.at(points.item()).information(residuals)
         if np.count_nonzero(precision):
             # Blocks much closer together than the history's are not as much fresh evidence.
@@ -123,7 +114,7 @@ class Prognoser:
                 weight * precision,
                 weight * pull,
             )
-        return Track(sums, latest, recent, strange)
+        return Track(sums, latest, recent, strange_duty)
 
     def forecast(self, track: Track, age_hours: float) -> Forecast:
         """The outlook of a unit that still runs at this age."""
@@ -142,9 +133,7 @@ class Prognoser:
         masses = self.wear.grid.or_sooner(masses[None], ages, self.other_failures)[0]
         shares: list[float] = by_mode.sum(axis=1).tolist()
         name = self.mode_names[shares.index(max(shares))]
-        named = (
-            share for share, other in zip(shares, self.mode_names, strict=True) if other == name
-        )
+        named = (shares[mode] for mode, other in enumerate(self.mode_names) if other == name)
         life, drivers = GridLife(self.wear.grid, masses), self._drivers(track, found)
         return Forecast(life, name, min(sum(named), 1.0), drivers, unlike)
 
@@ -175,14 +164,12 @@ class Prognoser:
 
     def _drivers(self, track: Track, found: Posterior) -> tuple[Driver, ...]:
         """The reported signals that have moved most against their noise, in the likeliest life."""
-        projection = self.wear.tracker.projection
         _, _, shapes, lives = found.weights.shape
         rest, life = divmod(int(found.weights.argmax()), lives)
         mode, shape = divmod(rest, shapes)
         worn = found.weighed.mean_worn(found.lives, mode, shape, life)
-        moves = zip(
-            (projection.loadings @ worn).tolist(), track.recent, self._health_signals, strict=True
-        )
+        changes = (self.wear.tracker.projection.loadings @ worn).tolist()
+        moves = zip(changes, track.recent, self._health_signals, strict=True)
         evidence = [
             (change * change / variance, name, change * scale)
             for change, recent, (name, variance, scale) in moves
@@ -195,3 +182,10 @@ class Prognoser:
             for weight, name, change in evidence[:MOST_DRIVERS]
             if weight / total > 0.02
         )
+
+
+def _followed(mean: float, value: float) -> float:
+    """A fading mean after one more value. Either is NaN where there is none."""
+    if isnan(value):
+        return mean
+    return value if isnan(mean) else mean + NEWEST_BLOCK_WEIGHT * (value - mean)

@@ -116,13 +116,13 @@ class Prior:
         self._per_log_life = slopes[..., 0]
         usual = mean[:, None, 2:] + bent[..., None] * slopes[:, None, :, 1]
         self._at_one_hour = usual - (mean[:, :1] * self._per_log_life)[:, None]
-        self._is_rise = np.arange(2 * d) >= d
         # What each term adds to the covariance of (base, worn), whatever the unit has shown.
         self._doubts = np.zeros((*bent.shape, 2 * d, 2 * d, 8))
         self._doubts[..., d:, d:, BLUR] = usual[..., d:, None] * usual[..., None, d:]
         self._doubts[..., d:, d:, WANDER] = np.eye(d)
         self._frame = self._fleet_part()
 
+        # By figure of a cell and by term, the part that is the same for every unit.
         doubts = np.pad(self._doubts[..., d:, d:, :], [(0, 0), (0, 0), (0, 1), (0, 1), (0, 0)])
         rows, columns = lower_triangle(d + 1)
         parts = self._parts = np.pad(doubts[:, :, rows, columns], [(0, 0), (0, 0), (0, 2), (0, 0)])
@@ -173,15 +173,13 @@ class Prior:
         unit, mode, shape, life = cells
         terms, prior = lives.terms[unit, shape, :, life], self._covariance[mode]
         own = seen.bordered[unit, shape]
-        expected = (
-            self._at_one_hour[mode, shape] + terms[..., LIFE, None] * self._per_log_life[mode]
-        )
-        scale = np.where(self._is_rise, terms[..., SHARE, None], 1.0)
-        shared = scale[..., None] * prior
-        doubts = (self._doubts[mode, shape] @ terms[..., None, :, None])[..., 0]
-        total = shared * scale[..., None, :] + own[..., :-1, :-1] + doubts
-        gain = np.linalg.solve(total, shared).swapaxes(-1, -2)
-        surprise = own[..., -1, :-1] - scale * expected
+        expected = self._at_one_hour[mode, shape] + terms[:, [LIFE]] * self._per_log_life[mode]
+        scale = np.repeat(terms[:, [ONE, SHARE]], self._directions, axis=1)
+        shared = scale[:, :, None] * prior
+        doubts = np.einsum("cijt,ct->cij", self._doubts[mode, shape], terms)
+        total = shared * scale[:, None, :] + own[:, :-1, :-1] + doubts
+        gain = np.linalg.solve(total, shared).swapaxes(1, 2)
+        surprise = own[:, -1, :-1] - scale * expected
         return expected + (gain @ surprise[..., None])[..., 0], prior - gain @ shared
 
 

@@ -23,25 +23,19 @@ class Screen:
     largest_jump: Floats
 
     @cached_property
-    def _by_signal(self) -> list[list[float]]:
-        rows: list[list[float]] = np.array(
-            [self.lowest, self.highest, self.largest_jump]
-        ).T.tolist()
-        return rows
+    def _by_signal(self) -> list[tuple[float, float, float]]:
+        columns = (self.lowest.tolist(), self.highest.tolist(), self.largest_jump.tolist())
+        return list(zip(*columns, strict=True))
 
     def held(self, values: Sequence[float], previous: Sequence[float]) -> list[float]:
         """Within bounds, and NaN after a jump. A jump that stays is believed at the next block."""
-        signals = zip(values, previous, self._by_signal, strict=True)
-        return [
-            nan
-            if abs(value - last) > jump
-            else low
-            if value < low
-            else high
-            if value > high
-            else value
-            for value, last, (low, high, jump) in signals
-        ]
+        held = []
+        for value, last, (low, high, jump) in zip(values, previous, self._by_signal, strict=True):
+            if abs(value - last) > jump:
+                held.append(nan)
+            else:
+                held.append(low if value < low else high if value > high else value)
+        return held
 
 
 def fit_screen(histories: Sequence[LifeHistory]) -> Screen:

@@ -216,10 +216,8 @@ class WearPath:
             self.wear[-1] += (wear - self.wear[-1]) / self.counts[-1]
 
     def _is_jump(self, wear: float) -> bool:
-        step, least = (
-            abs(wear - self.latest_wear),
-            1.0 if self.steps < _FEWEST_STEPS else _SMALLEST_JUMP,
-        )
+        step = abs(wear - self.latest_wear)
+        least = 1.0 if self.steps < _FEWEST_STEPS else _SMALLEST_JUMP
         return step > least and step > _JUMP_STEPS * max(self.usual_step, self.scatter)
 
     def _accept_jump(self, age_hours: float, wear: float, blocks: int) -> None:

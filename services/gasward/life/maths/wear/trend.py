@@ -93,9 +93,8 @@ def own_candidates(path: WearPath, prior: float = 1.0, shapes: Floats = _SHAPES)
 
     def curves(ages_hours: Floats, chosen: Chosen) -> Floats:
         """Each rises from 0 at renewal to 1 at the last point."""
-        progress = np.maximum(
-            (ages_hours[:, None] - onsets[chosen]) / lengths[chosen], _NO_PROGRESS
-        )
+        since_hours = ages_hours[:, None] - onsets[chosen]
+        progress = np.maximum(since_hours / lengths[chosen], _NO_PROGRESS)
         risen = np.minimum(progress ** exponents[chosen], 1e9) - at_renewal[chosen]
         shaped: Floats = risen * heights[chosen]
         return shaped
