@@ -3,7 +3,11 @@
 import csv
 import json
 
+import pytest
+
 from benchmarks.defects import write_list
+from gasward.contracts.outputs import Rejected
+from gasward.intake.files import InputFiles
 from tests.support.defects import WALL, CorrodedLine
 from tests.support.processes import wait_for
 from tests.support.sections import section_fleet
@@ -47,3 +51,15 @@ def test_a_list_gives_the_same_digs_from_files_and_from_a_worker_that_restarts(p
 
     wait_for(lambda: dug(plant.outputs("advisories")) == dug(replayed), plant.logs)
     assert not plant.outputs("rejected")
+
+
+@pytest.mark.parametrize("suffix", ["csv", "jsonl"])
+def test_a_crack_is_no_metal_loss_under_another_name_for_its_kind(tmp_path, suffix):
+    size = {"position_m": 5, "depth_mm": 2, "length_mm": 30}
+    rows = [{**size, "type": word} for word in ("Crack", "corrosion", "defect", "blister")]
+    path = write_list(tmp_path / f"list.{suffix}", rows, "2024-05-01T00:00:00Z")
+    read = [*InputFiles((path,), warn=lambda _: None).entries(section_fleet(), 2e9)]
+    (unknown,) = (each for each in read if isinstance(each, Rejected))
+    features = [each.fields.get("feature") for each in read if each is not unknown]
+    assert features == ["crack", None, None]
+    assert "'blister' as `feature`" in unknown.reason

@@ -175,6 +175,8 @@ def _own_fields(kind: str, sent: Mapping[str, Any]) -> dict[str, Any]:
         fields.pop(METER, None)
     if fields.get("id") == "":
         del fields["id"]
+    if "feature" in fields and keyword(str(fields["feature"])) in ("", "none", kind):
+        del fields["feature"]
     for name, words in CHOICES[kind].items():
         if isinstance(fields.get(name), str):
             fields[name] = words.get(keyword(fields[name]), fields[name])

@@ -28,13 +28,18 @@ CHOICES = {
     }
     for kind, model in EVENT_KINDS.items()
 }
+CHOICES["defect"]["feature"] |= dict.fromkeys(("corrosion", "pit", "pitting"), "metal-loss")
+# Without its `signal` an exclusion would cover all, and without its `type` a crack would pass for
+# metal loss.
+_NEVER_PASSED_OVER = {"signal": "signals"} | dict.fromkeys(
+    ("type", "defect_type", "feature_type", "anomaly_type"), "feature"
+)
 LARGEST_REVISION = 10**9
 
 
 def field_named(written: str) -> str:
-    """Passed over, `signal` would widen an exclusion of one signal to all of them."""
     word = keyword(written)
-    return "signals" if word == "signal" else word
+    return _NEVER_PASSED_OVER.get(word, word)
 
 
 def means_end(kind: str, field: str) -> bool:

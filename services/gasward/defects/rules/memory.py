@@ -91,7 +91,7 @@ class Digest(msgspec.Struct):
     closes: dict[str, list[str]] = {}
     unused: dict[str, str] = {}
     # For the prognosis.
-    tally: dict[str, float | None] = {}
+    tally: dict[str, int | float | None] = {}
 
 
 class Excess(msgspec.Struct):

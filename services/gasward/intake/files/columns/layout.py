@@ -250,6 +250,7 @@ def _shared_columns(
     columns: list[Column], names: Names, roles: dict[str, int], *, has_events: bool
 ) -> dict[str, int]:
     shared = {field: c.index for c in reversed(columns) if (field := c.shared_field)}
+    shared |= {c.word: c.index for c in reversed(columns) if c.word == c.shared_field}
     if "id" not in roles or names.knows_signal("revision"):
         shared.pop("revision", None)
     return {f: at for f, at in shared.items() if f not in roles and (has_events or f == "revision")}
