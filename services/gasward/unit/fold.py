@@ -115,7 +115,7 @@ class Engine:
 
     def _steps(self, entries: Iterable[Entry], arrived_s: float | None) -> Iterator[None]:
         """Take each entry, and pause whenever there are outputs."""
-        units, outbox = self.units, self._outbox
+        units, outbox, lulls = self.units, self._outbox, not self._with_hindsight
         for entry in entries:
             live = units.get(entry.unit)
             if live is not None and (lull := live.lull) is not None:
@@ -130,7 +130,7 @@ class Engine:
                 try:
                     if type(entry) is Reading:
                         take_reading(live, entry, arrived_s)
-                        if live.profile.allows_lulls and not self._with_hindsight:
+                        if live.unit.held.most_gap_s and live.profile.allows_lulls and lulls:
                             live.lull = lull_after(live, entry)
                     else:
                         self._take_other(live, entry)

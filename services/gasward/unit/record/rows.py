@@ -53,15 +53,13 @@ def packer(signals: int) -> Callable[..., bytes]:
 
 
 class Rows:
-    __slots__ = ("_data", "_moments", "_pack", "_sheets", "_signals", "size_bytes")
+    __slots__ = ("_moments", "_sheets", "size_bytes")
 
     def __init__(self, sheets: list[Sheet]) -> None:
         self._hold(sheets)
 
     def _hold(self, sheets: list[Sheet]) -> None:
         self._sheets = {sheet.signals: sheet for sheet in sheets}
-        self._signals: tuple[str, ...] | None = None
-        self._data, self._pack = bytearray(), packer(0)
         self._moments: dict[float, dict[str, float]] | None = None
         self.size_bytes = sum(len(s.data) + _heading_bytes(s.signals) for s in sheets)
 
@@ -72,14 +70,13 @@ class Rows:
     def add(self, time_s: float, meter: float | None, flags: int, signals: dict[str, float]) -> int:
         """Returns the size of all rows."""
         names = tuple(signals)
-        if names != self._signals:
-            sheet = self._sheets.get(names)
-            if sheet is None:
-                sheet = self._sheets[names] = Sheet(names, bytearray())
-                self.size_bytes += _heading_bytes(names)
-            self._signals, self._data, self._pack = names, sheet.data, packer(len(names))
-        row = self._pack(time_s, math.nan if meter is None else meter, flags, *signals.values())
-        self._data += row
+        sheet = self._sheets.get(names)
+        if sheet is None:
+            sheet = self._sheets[names] = Sheet(names, bytearray())
+            self.size_bytes += _heading_bytes(names)
+        pack = packer(len(names))
+        row = pack(time_s, math.nan if meter is None else meter, flags, *signals.values())
+        sheet.data.extend(row)
         if self._moments is not None:
             self._note(time_s, meter, signals)
         size_bytes = self.size_bytes = self.size_bytes + len(row)
