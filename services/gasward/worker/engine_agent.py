@@ -30,6 +30,7 @@ from gasward.worker.interruptions import OutgrownError
 from gasward.worker.metrics import Metrics
 from gasward.worker.partition import REFOLDS_WITHOUT_A_PAUSE, HeldPartition
 from gasward.worker.publisher import Message, Publisher
+from gasward.worker.turns import Turns
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +39,6 @@ log = logging.getLogger(__name__)
 SAVES_PER_SECOND = 200
 SHORTEST_SAVE_INTERVAL_S = 2.0
 LONGEST_SAVE_INTERVAL_S = 300.0
-SAVES_WITHOUT_A_PAUSE = 25
 # A reading waits behind every review that is in the journal, and each may take a tenth of a second.
 MOST_REVIEWS_UNDER_WAY = 8
 
@@ -151,36 +151,36 @@ class EngineAgent:
         for partition, held in list(self.holdings.items()):
             is_due = everything or held.saved_at <= due_before
             if held.can_save and (not held.saved or (is_due and held.position > held.saved.offset)):
-                await self._save(partition, held)
+                await self._save(partition, held, in_haste=everything)
 
     async def save_first_checkpoints(self) -> None:
         """Before any unit is saved, or a crash would leave state that seems to have lost one."""
         firsts = [
-            self._save(partition, held)
+            self._save(partition, held, in_haste=True)
             for partition, held in self.holdings.items()
             if held.can_save and not held.saved and not held.unsaved
         ]
         await asyncio.gather(*firsts)
 
-    async def _save(self, partition: int, held: HeldPartition) -> None:
+    async def _save(self, partition: int, held: HeldPartition, *, in_haste: bool) -> None:
         place, units, checkpoint = held.bookmark, list(held.unsaved), held.checkpoint()
         try:
-            saves = []
-            for number, unit in enumerate(units, 1):
+            saves, turns = [], Turns(in_haste=in_haste)
+            for unit in units:
                 if save := held.snapshot(unit):
                     saves.append(save)
                     self._write_chunks(partition, save)
-                if number % SAVES_WITHOUT_A_PAUSE == 0:
-                    await self._publisher.room()
+                if turns.is_over:
+                    await turns.give_way(self._publisher.room)
             saves.append(checkpoint)
             self._write_chunks(partition, checkpoint)
             # Outputs first: a head that is ahead of them would keep them from ever being repeated.
             # Chunks count for nothing until a head names them, so they share this wait.
             await self._publisher.acknowledged()
-            for number, save in enumerate(saves, 1):
+            for save in saves:
                 self._write(partition, *save.head)
-                if number % SAVES_WITHOUT_A_PAUSE == 0:
-                    await self._publisher.room()
+                if turns.is_over:
+                    await turns.give_way(self._publisher.room)
             await self._publisher.acknowledged()
         except BaseException:
             held.unsaved.update(units)
