@@ -39,7 +39,7 @@ def trees(release: Path | None, work: Path) -> tuple[Path, Path]:
 def python_seconds(tree: Path, arguments: Sequence[object]) -> float:
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     line = [sys.executable, *map(str, arguments)]
-    subprocess.run(line, env=_environment(tree), stdout=subprocess.DEVNULL, check=True)
+    subprocess.run(line, env=environment(tree), stdout=subprocess.DEVNULL, check=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
@@ -69,8 +69,8 @@ def entry_seconds(runs: Sequence[tuple[Path, Sequence[Path]]], repeats: int = 1)
 
 def _pace(tree: Path, arguments: Sequence[Path]) -> subprocess.Popen[str]:
     line, pipe = [sys.executable, Path(__file__).with_name("pace.py"), *arguments], subprocess.PIPE
-    return subprocess.Popen(line, env=_environment(tree), stdin=pipe, stdout=pipe, text=True)
+    return subprocess.Popen(line, env=environment(tree), stdin=pipe, stdout=pipe, text=True)
 
 
-def _environment(tree: Path) -> dict[str, str]:
+def environment(tree: Path) -> dict[str, str]:
     return {**os.environ, "PYTHONPATH": str(tree / "services"), "OPENBLAS_NUM_THREADS": "1"}

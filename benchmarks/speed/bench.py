@@ -15,6 +15,7 @@ from pathlib import Path
 
 import confluent_kafka
 
+from benchmarks import release
 from gasward.broker.connection import Connection
 from gasward.broker.provision import ensure_topics
 from gasward.broker.topics import Topics
@@ -35,11 +36,11 @@ class Input:
     replay_s: float
 
     @classmethod
-    def replayed(cls, path: Path, fleet: Path) -> "Input":
+    def replayed(cls, path: Path, fleet: Path, tree: Path = release.CHECKOUT) -> "Input":
         out = path.with_suffix(".out")
         started = time.perf_counter()
         call = [*GASWARD, "replay", "--fleet", fleet, path, "--out", out]
-        subprocess.run(call, check=True, stdout=subprocess.DEVNULL)
+        subprocess.run(call, check=True, stdout=subprocess.DEVNULL, env=release.environment(tree))
         replay_s = time.perf_counter() - started
         assert not (out / "rejected.jsonl").read_text()
         return cls(path, _lines(path), _lines(out / "prognoses.jsonl"), replay_s)
@@ -55,9 +56,9 @@ class Bench:
 
     _runs = 0
 
-    def __init__(self, address: str, directory: Path, fleet: Path) -> None:
+    def __init__(self, address: str, directory: Path, fleet: Path, tree: Path) -> None:
         Bench._runs += 1
-        self.address, self.fleet = address, fleet
+        self.address, self.fleet, self.environment = address, fleet, release.environment(tree)
         self.prefix = f"bench-{time.time_ns()}-{Bench._runs}"
         self.directory = directory / self.prefix
         self.directory.mkdir()
@@ -95,7 +96,8 @@ class Bench:
     @contextmanager
     def running(self, call: list[object]) -> Iterator[subprocess.Popen]:
         with self.log.open("wb") as log:
-            process = subprocess.Popen([str(part) for part in call], stdout=log, stderr=log)
+            line = [str(part) for part in call]
+            process = subprocess.Popen(line, stdout=log, stderr=log, env=self.environment)
         try:
             yield process
         finally:
