@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from gasward.compressors.settings import Driver
+from gasward.contracts.measures.table import CELSIUS_K
 
 # No pipeline is built for more. Machines that inject gas are, and must name their measure.
 _MOST_UNNAMED_PA = 25e6
@@ -35,7 +36,7 @@ def of_air(air_pa: float, air_k: float) -> Misfit | None:
     if not _AIR_PA[0] <= air_pa <= _AIR_PA[1]:
         return Misfit(f"the air's pressure is {air_pa / 1e6:,.4g} MPa", ("p_air",))
     if not _AIR_K[0] <= air_k <= _AIR_K[1]:
-        return Misfit(f"the air is at {air_k - 273.15:,.0f} C", ("t_air",))
+        return Misfit(f"the air is at {air_k - CELSIUS_K:,.0f} C", ("t_air",))
     return None
 
 

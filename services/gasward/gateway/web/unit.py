@@ -81,6 +81,7 @@ def _shown_settings(settings: UnitSettings) -> dict[str, Any]:
         "wear",
         "states",
         "pipe",
+        "patrols",
         "wall",
         "compressor",
         "horizon_hours",

@@ -3,6 +3,7 @@ import { DAY, day, moment, seconds, sentence, span } from "../format.js";
 import { html } from "../html.js";
 import { may, present } from "../state.js";
 import { RiskByThen } from "./deferral.js";
+import { DECIDED } from "./event-words.js";
 import { Evidence } from "./evidence.js";
 import { Criticality, Flag, Priority, UnitName } from "./marks.js";
 import { canRecord, recordWork } from "./record.js";
@@ -12,7 +13,6 @@ import { StationNow } from "./station.js";
 import { assign, comment, plan, reopen } from "./work.js";
 
 const COMMENTS_LISTED = 2;
-const DECIDED = { schedule: "Scheduled", defer: "Deferred", decline: "Declined" };
 
 // `remark` adds a line to each row.
 export function AdvisoryList({ advisories, onUnitPage, remark }) {

@@ -128,7 +128,7 @@ export const FORMS = {
       note,
     ],
   },
-  patrol: { title: "Patrol", of: SECTION, event: { kind: "patrol" }, fields: () => [amount("finds", "Defects found", { step: 1 }), workOrder, note] },
+  patrol: { title: "Patrol", of: SECTION, needs: "patrols", event: { kind: "patrol" }, fields: () => [amount("finds", "Defects found", { step: 1 }), workOrder, note] },
   defect: {
     title: "Defect measured in a dig",
     of: SECTION,

@@ -6,7 +6,7 @@ import { inWords } from "./evidence.js";
 // Noon, so that the date stays the same in a zone other than the one that it was written in.
 export const when = ({ time, time_precision: precision }) => (precision === "day" ? day(seconds(time) + DAY / 2) : moment(time));
 
-const DECIDED = { schedule: "Scheduled", defer: "Deferred", decline: "Declined", reopen: "Reopened", link: "Given its work order", normal: "Marked as normal", inspect: "Asked for an inspection" };
+export const DECIDED = { schedule: "Scheduled", defer: "Deferred", decline: "Declined", reopen: "Reopened", link: "Given its work order", normal: "Marked as normal", inspect: "Asked for an inspection" };
 const decided = ({ decision, planned, ...rest }) => [`${DECIDED[decision] ?? sentence(decision)}${planned ? ` for ${day(planned)}` : ""}.`, rest];
 
 // These are answered by a new event, and the engine refuses their retraction.

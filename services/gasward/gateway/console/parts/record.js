@@ -28,9 +28,7 @@ export function recordWork(advisory) {
   const form = FORMS[action === "reorder" ? "order" : byRule[rule] || action];
   const { part, quantity, signals, level } = evidence;
   const known = { part, quantity, signals, level, work_order, ...(rule === "defect" && digSite(evidence)), pig: "inspection" };
-  // A station asks on behalf of a unit that sends nothing.
-  const name = rule === "station-service" ? evidence.unit : advisory.unit;
-  return withUnit(name, (unit) => askFor(unit, form, known, `Record as done: ${action} of ${unit.unit}`, advisory));
+  return withUnit(advisory.unit, (unit) => askFor(unit, form, known, `Record as done: ${action} of ${unit.unit}`, advisory));
 }
 
 const digSite = ({ from_m: from, to_m: to, run }) => ({ position_m: from, length_m: Number((to - from).toFixed(3)), odometer_of: run });
