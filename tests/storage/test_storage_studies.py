@@ -1,7 +1,6 @@
 """`plan`, `fit` and `replay` on the example, and the gauges of a real worker."""
 
 import json
-from pathlib import Path
 
 import yaml
 from pytest import approx
@@ -14,24 +13,20 @@ from gasward.studies.history.journals import journals_by_type
 from gasward.studies.plan import plan
 from tests.support.processes import wait_for
 from tests.support.storage import (
+    EXAMPLE,
     TESTED,
     TUBING,
     WITHDRAWAL,
     Field,
+    example,
     flowing,
     lone_well,
     store_with,
     treatment,
 )
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "storage"
 FLEET = yaml.safe_load((EXAMPLE / "fleet.yaml").read_text())
 STORE_NEEDS = ("inventory", "season")
-
-
-def example(*names):
-    entries = InputFiles([EXAMPLE / name for name in names]).entries(Fleet(FLEET), 2e9)
-    return list(entries)
 
 
 def winter(document, models=None):

@@ -135,6 +135,22 @@ def test_books_may_be_added_up_from_what_was_moved_in_any_measure():
     assert (field.store()["withdrawal"]["day_of_season"], field.advised("store-books")) == (93, {})
 
 
+def test_books_that_were_added_up_for_years_come_out_the_same_in_a_refold(five):
+    moves = [{"withdrawn" if day % 360 < 180 else "injected": 12} for day in range(700)]
+    five.hear(reading("S", -1, inventory=3420))
+    five.hear(*(reading("S", day, **moved) for day, moved in enumerate(moves)))
+    five.hear(event("inspection", "S", 100))
+    assert five.engine.counts["refold"] == 1
+    assert five.published("S").details["inventory"]["book_million_m3"] == approx(3180)
+
+
+def test_a_store_with_every_well_out_is_short_at_once():
+    field = Field(store_with(3))
+    field.hear(reading("S", 5, inventory=3300), *out(5, range(1, 4)))
+    assert field.store()["withdrawal"]["day_of_season"] == 6
+    assert len(field.firing) == 1
+
+
 def test_impossible_books_are_set_aside():
     field = Field(store_with(148))
     field.hear(reading("S", 0, inventory=3420), *(reading("S", d, inventory=3.4e6) for d in (1, 2)))

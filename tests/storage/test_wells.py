@@ -216,6 +216,19 @@ def test_health_serves_as_a_wear_signal_that_a_treatment_restores():
     assert field.published("W1").rul_hours.p50 == approx(181 * 24, rel=0.15)
 
 
+def test_a_signal_that_is_read_monthly_is_not_missed_in_between():
+    field = Field(lone_well(signals={"p_casing": {"high": 0.5}}))
+    monthly = [reading("W1", day + 0.5, p_casing=0.1) for day in (20, 50)]
+    assert field.hear(*sorted([*days(0, 80), *monthly], key=lambda each: each.time_s)).alerts == []
+    assert field.hear(*days(80, 100)).alert.rule == "sensor"
+
+
+def test_the_first_day_after_a_spell_of_creep_is_skipped(field):
+    creep = (reading("W1", d, p_reservoir=7, p_bottom=7, rate=1 + d % 2) for d in range(5, 15))
+    field.hear(*days(0, 5), *creep, *days(15, 16, 1.3))
+    assert field.well()["health"] == 1
+
+
 def test_the_pressure_between_casings_is_a_signal_with_a_limit():
     field = Field(lone_well(signals={"p_casing": {"high": 0.5, "hold_seconds": 0}}))
     assert field.hear(*days(0, 3), reading("W1", 2.5, p_casing=0.9)).alert.signal == "p_casing"

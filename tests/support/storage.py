@@ -2,15 +2,19 @@
 
 import math
 from datetime import UTC, datetime
+from pathlib import Path
 
 from gasward.contracts.events import parse_event
 from gasward.contracts.journal import EventEntry, Reading
 from gasward.contracts.outputs import Advisory, Alert, Prognosis
 from gasward.fleet import Fleet
+from gasward.intake.files import InputFiles
+from gasward.intake.fleet_file import read_fleet
 from gasward.unit.fold import Engine
 from tests.support.retelling import standing
 from tests.support.timeline import Said
 
+EXAMPLE = Path(__file__).parents[2] / "examples" / "storage"
 DAY_S = 86400.0
 # Day 0 of the tests, on which the withdrawal begins.
 NOVEMBER_S = datetime(2020, 11, 1, 6, tzinfo=UTC).timestamp()
@@ -42,6 +46,11 @@ LOSING = (
     (3445, 11.85, 1150, 3.72),
     (3490, 11.93, 1240, 3.96),
 )
+
+
+def example(*names):
+    files = InputFiles([EXAMPLE / name for name in names])
+    return list(files.entries(read_fleet(EXAMPLE / "fleet.yaml"), 2e9))
 
 
 def lone_well(well=TESTED, **settings):

@@ -18,7 +18,7 @@ from gasward.storage.rules.described import (
     reservoir_gas,
 )
 from gasward.storage.settings.store import Store
-from gasward.unit.facts import NEVER, PlacedEvent, Setup, Summary, Unit
+from gasward.unit.facts import NEVER, PlacedEvent, Setup, Summary, Unit, Withdrawn
 from gasward.unit.findings import Assessment, Effect, Finding, Met, Need
 from gasward.unit.priority import INSPECTION, RESTORATION
 from gasward.unit.rule import JUDGE_NOW, NO_NEWS, Fact, Rule
@@ -48,6 +48,8 @@ class Books(msgspec.Struct):
     time_s: float = NEVER
     # When the figure was last stated, and not only added up.
     stated_s: float = NEVER
+    # The time and the value, as sent, of the latest `inventory`. Merging would blur both.
+    statement: tuple[float, float] | None = None
     inspected_s: float = NEVER
     # Why the latest reading was set aside, and since when they have been.
     trouble: str | None = None
@@ -60,6 +62,7 @@ class Books(msgspec.Struct):
 class BooksRule(Rule[Books]):
     name = "books"
     memory_type = Books
+    carried_fields = ("statement",)
 
     def __init__(self, setup: Setup) -> None:
         store = self._store = setup.fleet.file.stores[setup.member.entry]
@@ -90,9 +93,13 @@ class BooksRule(Rule[Books]):
         # The first signals of a moment have been judged without these.
         is_addition = time_s == memory.time_s
         self._enter(memory, time_s, signals)
+        if "inventory" in signals:
+            memory.statement = (time_s, signals["inventory"])
         return JUDGE_NOW if is_addition else NO_NEWS
 
-    def _enter(self, memory: Books, time_s: float, sent: dict[str, float]) -> None:
+    def _enter(
+        self, memory: Books, time_s: float, sent: dict[str, float], readings: int = 1
+    ) -> None:
         amounts = {n: sent[n] * factor for n, factor in self._factors.items() if n in sent}
         total, why = amounts.get("inventory"), None
         if total is None:
@@ -101,7 +108,7 @@ class BooksRule(Rule[Books]):
             moved = abs(amounts.get("injected", 0.0)) - abs(amounts.get("withdrawn", 0.0))
             if memory.million_m3 is None:
                 why = "`injected` and `withdrawn` need an `inventory` or a survey to count from"
-            elif abs(moved) > _MOST_MOVED_SHARE * memory.million_m3:
+            elif abs(moved) > _MOST_MOVED_SHARE * readings * memory.million_m3:
                 why = f"{abs(moved):,.6g} million m3 cannot have been moved since the last reading"
             total = (memory.million_m3 or 0.0) + moved
         if why := why or impossible_inventory(self._store, total):
@@ -117,6 +124,9 @@ class BooksRule(Rule[Books]):
         match fact:
             case Summary():
                 self._take_merged(memory, fact)
+            case Withdrawn() if memory.statement and "inventory" in (fact.signals or ["inventory"]):
+                if fact.first_s <= memory.statement[0] <= fact.last_s:
+                    memory.statement = None
             case PlacedEvent(event=Survey() as survey):
                 day, book = survey.time / SECONDS_PER_DAY, survey.inventory_million_m3
                 over_z = reservoir_gas(self._store).over_z(survey.pressure_mpa)
@@ -131,14 +141,16 @@ class BooksRule(Rule[Books]):
 
     def _take_merged(self, memory: Books, merged: Summary) -> None:
         if "inventory" in merged.means:
-            middle_s = (merged.first_s + merged.last_s) / 2
-            self._enter(memory, middle_s, {"inventory": merged.means["inventory"]})
-            return
-        # Of a cell with a survey inside it, only the part that follows the survey.
+            time_s, sent = memory.statement or (NEVER, 0.0)
+            if not merged.first_s <= time_s <= merged.last_s:
+                time_s, sent = (merged.first_s + merged.last_s) / 2, merged.means["inventory"]
+            self._enter(memory, time_s, {"inventory": sent})
+        # Of a cell with a statement or a survey inside it, only the part that follows that.
         span_s, left_s = merged.last_s - merged.first_s, merged.last_s - memory.stated_s
         share = min(1.0, left_s / span_s) if span_s else 1.0
         sums = {name: share * mean * merged.counts[name] for name, mean in merged.means.items()}
-        self._enter(memory, merged.last_s, sums)
+        sums.pop("inventory", None)
+        self._enter(memory, merged.last_s, sums, merged.signal_readings)
 
     def assess(self, unit: Unit, memory: Books, assessment: Assessment) -> None:
         audit, book = self._audit(tuple(memory.surveys)), memory.million_m3

@@ -67,6 +67,8 @@ class Measuring:
         memory, pace, time_s = self._memory, self._memory.pace, block.time_s
         self._follow_rate(block, found, is_test=is_test)
         if isinstance(found, Skipped):
+            # Days that could not count anyway do not make a well restless.
+            pace.restless_s = max(pace.restless_s, time_s)
             return found
         if not pace.is_settled(time_s, self._well.settings) and not pace.is_restless(time_s):
             pace.step = Lesson(time_s, found.rate, found.drive)

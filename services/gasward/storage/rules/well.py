@@ -31,6 +31,8 @@ from gasward.unit.wording import rounded
 
 TREATMENT = "treatment"
 _VERDICTS_KEPT = 3
+# A well's other signals, such as the pressure between casings, are often read once a month.
+_MONTHLY_STANDS_S = 45 * SECONDS_PER_DAY
 
 
 class WellRule(Rule[WellMemory]):
@@ -41,8 +43,6 @@ class WellRule(Rule[WellMemory]):
     carried_fields = ("flows", "flows_basis")
     block_signals = frozenset(SIGNALS["well"])
     derived_signals = frozenset({HEALTH})
-    # A shut well may send nothing for months. The rule itself tells of a signal that it lacks.
-    optional_signals = dict.fromkeys(SIGNALS["well"], math.inf)
     whole_moments = tuple(frozenset({RESERVOIR, each, "rate"}) for each in (BOTTOM, WELLHEAD))
 
     def __init__(self, setup: Setup) -> None:
@@ -50,6 +50,9 @@ class WellRule(Rule[WellMemory]):
         store = setup.fleet.file.stores.get(settings.store or "")
         self._well = DescribedWell(settings, store)
         self._gauges = Gauges(settings, self._well)
+        # A shut well may send nothing for months. The rule itself tells of a signal that it lacks.
+        own = dict.fromkeys(SIGNALS["well"], math.inf)
+        self.optional_signals = dict.fromkeys(settings.signals, _MONTHLY_STANDS_S) | own
         self._fitted = (setup.model.wells if setup.model else None) or {}
         self._withdrawal = store.withdrawal if store else None
         self._calendar = Calendar(setup.fleet.file.timezone)
