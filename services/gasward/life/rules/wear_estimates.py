@@ -45,7 +45,7 @@ class OwnTrend:
         settled = had_trend or path.outlasts_daily_cycle()
         if len(path.wear) < (2 if path.sparse else 3) or not (settled or path.latest_wear >= 1):
             return _without_trend(path)
-        trend = own_trend(path)
+        trend = own_trend(path.without_recent_leap())
         plain = trend.risen >= SLIGHT_WEAR or path.rises_at_every_reading()
         needed = 0.6 if had_trend else 0.9 if plain else 0.999
         if trend.outlook.at_limit or (trend.wearing > needed and settled):

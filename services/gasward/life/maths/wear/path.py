@@ -73,6 +73,8 @@ class WearPath:
     scatter: float = 0.0
     suspect: tuple[float, float] | None = None
     fall: "Fall | None" = None
+    # The age before the latest leap up among dense readings, and its size.
+    leap: tuple[float, float] | None = None
 
     @property
     def span_hours(self) -> float:
@@ -99,6 +101,8 @@ class WearPath:
         elif sparse and suspect is None and abs(wear - self.latest_wear) < INCREDIBLE_JUMP:
             self._accept_jump(age_hours, wear, blocks)
         elif suspect and (suspect[1] > self.latest_wear) == (wear > self.latest_wear):
+            if wear > self.latest_wear and not self._has_just_leapt():
+                self.leap = (self.latest_age_hours, min(suspect[1], wear) - self.latest_wear)
             self._accept_jump(*suspect, blocks)
             self._accept(age_hours, wear, blocks)
         else:
@@ -106,11 +110,22 @@ class WearPath:
         if self.fall is not None:
             self._follow(self.fall)
 
+    def _has_just_leapt(self) -> bool:
+        return self.leap is not None and self.latest_age_hours < self.leap[0] + DAILY_CYCLE_HOURS
+
+    def without_recent_leap(self) -> "WearPath":
+        """For a day, a leap moves the level but not the pace. A rise that goes on still does."""
+        if self.leap is None or not self._has_just_leapt():
+            return self
+        raised = replace(self, wear=self.wear.copy())
+        raised.rescale(1.0, self.leap[1], self.leap[0])
+        return raised
+
     def _follow(self, fall: Fall) -> None:
         if self.latest_age_hours > fall.until_hours:
             self.fall = None
         elif self.latest_wear > fall.back_at_wear:
-            whole, self.fall = fall.unbroken, None
+            whole, self.fall, self.leap = fall.unbroken, None, None
             self.ages_hours, self.wear, self.counts = whole.ages_hours, whole.wear, whole.counts
             self.scatter = whole.scatter
 
@@ -182,7 +197,7 @@ class WearPath:
                 self.wear[place] = factor * self.wear[place] + shift
         if self.latest_age_hours <= before_hours:
             self.latest_wear, self.suspect = factor * self.latest_wear + shift, None
-        self.fall = None
+        self.fall = self.leap = None
         self.usual_step, self.scatter = abs(factor) * self.usual_step, abs(factor) * self.scatter
 
     def extend(self, later: "WearPath", older_by_hours: float) -> None:
@@ -207,6 +222,7 @@ class WearPath:
             latest_age_hours=self.latest_age_hours - renewed_hours,
             suspect=None,
             fall=None,
+            leap=None,
         )
 
     def _repeat_latest(self, wear: float) -> None:
@@ -222,6 +238,7 @@ class WearPath:
 
     def _accept_jump(self, age_hours: float, wear: float, blocks: int) -> None:
         if wear < self.latest_wear:
+            self.leap = None
             self._forget_above((wear + self.latest_wear) / 2, wear)
         self._accept(age_hours, wear, blocks)
 
