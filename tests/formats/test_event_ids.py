@@ -78,6 +78,10 @@ PINNED = {
         {"serial": "0417", "age_hours": 1090, "work_order": "WO-7", "note": "n"},
     ),
     "defect": ("evt-82380898a042fe4e", {"position_m": 41250, "depth_mm": 6.6, "length_mm": 400}),
+    "survey": (
+        "evt-5e34b17a309b00e9",
+        {"pressure_mpa": 10.3, "inventory_million_m3": 3420, "shut_in_days": 20, "note": "n"},
+    ),
     "calibration": ("evt-e53269b45dd2e2a0", {"signals": ["p_in", "p_out"], "note": "n"}),
     "exclusion": (
         "evt-edec7da7891d6871",

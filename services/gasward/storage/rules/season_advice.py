@@ -67,7 +67,10 @@ def findings(
     if guessed := len(lineup.undescribed):
         said += f" {guessed} of its wells lack a baseline or tubing, and count as middling ones."
     if told.is_alert:
-        yield Alarm(key, RULE, "warning", said, None, evidence, str(told.first_short_day))
+        stage, missed = str(told.first_short_day), forecast.missed
+        yield Alarm(
+            key, RULE, "warning", said, None, evidence, stage, extent=missed, worse_at=2 * missed
+        )
     ways = ["change the plan"]
     if forecast.course.limit(first) == "wells":
         ways.insert(0, f"{'lower' if direction == 'withdrawal' else 'raise'} the wellhead pressure")
