@@ -45,11 +45,7 @@ def test_a_list_gives_the_same_digs_from_files_and_from_a_worker_that_restarts(p
     plant.run("send", rest, *plant.options)
     wait_for(lambda: worker.metric("gasward_defects") == 1500, plant.logs)
     assert worker.metric("gasward_digs") == len(digs)
-
-    def dug(advisories):
-        return [each for each in still_open(advisories) if each[2].startswith("Dig")]
-
-    wait_for(lambda: dug(plant.outputs("advisories")) == dug(replayed), plant.logs)
+    wait_for(lambda: still_open(plant.outputs("advisories")) == still_open(replayed), plant.logs)
     assert not plant.outputs("rejected")
 
 

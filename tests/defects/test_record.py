@@ -1,5 +1,7 @@
 """However defects are told, the section ends where a clean run does, and none is lost."""
 
+from pathlib import Path
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -196,3 +198,16 @@ def test_a_long_list_amid_readings_is_assessed_a_few_times_and_never_again(monke
     said = line.feed(gauge(12, p_in=3, p_out=3), gauge(48, p_in=3, p_out=3), *entries[:50])
     assert (surveys, said.advisories) == ([], [])
     assert len(line.engine.save_parts("S1")[""]) < 30_000
+
+
+def test_defects_that_were_stored_in_their_first_format_open_whole():
+    line = walled()
+    line.engine.load((Path(__file__).parents[1] / "formats" / "defects-1.msgpack").read_bytes())
+    said = line.feed(repair(500, 4))
+    done = [each.id for each in said.advisories if each.status == "done"]
+    assert (done, [each.status for each in said.alerts]) == (["adv-33e71e419fab10c3"], ["resolved"])
+    assert [each["class"] for each in listing(line).defects] == [
+        "repaired",
+        "repaired",
+        "unassessed",
+    ]

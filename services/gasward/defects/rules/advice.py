@@ -1,7 +1,5 @@
 """The advisories: a dig, the count of the digs that wait, and the next inspection."""
 
-import math
-
 from gasward.contracts.instants import SECONDS_PER_DAY, format_day, format_instant
 from gasward.contracts.outputs import DEFECT, Evidence
 from gasward.defects.maths import assessment as grades
@@ -237,12 +235,9 @@ def more_digs(unit: Unit, first: DigAdvice, outlook: Outlook) -> Need:
         f"and the section's list of defects has them all. {words.SCREENING}"
     )
     evidence = {"more_digs": total, "waiting": waiting, **first.strength()}
-    # The counts creep up month by month, and only a clear rise is news.
-    sizes = [round(4 * math.log(count)) if count > 9 else -count for count in waiting.values()]
     priority, due_s = _PRIORITIES[first.grade], round(first.dig.due_s)
-    return Need(
-        MORE_DIGS, DEFECT, "inspection", priority, due_s, reason, evidence, stage=repr(sizes)
-    )
+    stage = f"{fingerprint(repr((evidence, due_s // SECONDS_PER_DAY))):x}"
+    return Need(MORE_DIGS, DEFECT, "inspection", priority, due_s, reason, evidence, stage=stage)
 
 
 def next_run_s(memory: Defects) -> float | None:
