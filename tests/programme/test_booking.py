@@ -4,6 +4,9 @@ import pytest
 
 from gasward.contracts.events import parse_event
 from gasward.fleet import Fleet
+from gasward.gateway.picture.board import Board
+from gasward.gateway.picture.records import AdvisoryRecord, read_output
+from gasward.gateway.programme.live import unsent_dates
 from gasward.unit.fold import Engine
 from tests.programme.plants import DAY, NOW, TURBINE, Plant, day_of
 
@@ -51,17 +54,51 @@ def test_an_overhaul_that_is_typed_in_late_meets_it_and_its_retraction_brings_it
 
 
 def test_a_later_programme_moves_the_date_or_takes_it_away(plant):
-    plant.book("U", 120, programme="p2")
-    assert day_of(plant.overhaul("U").response.planned) == 120
+    for day in (120, 30):
+        (moved,) = plant.book("U", day, programme=f"p{day}")
+        assert day_of(moved.response.planned) == day_of(moved.due) == day
     plant.book("U", None, programme="p3")
     assert "no longer has a date" in plant.overhaul("U").reason
     assert [each.status for each in plant.advisories.values()] == ["withdrawn"]
 
 
 def test_declining_a_booking_does_not_silence_the_strategy(plant):
+    booked = plant.overhaul("U")
     plant.answer("U", "decline")
+    assert plant.read("U", 10, 14_240) == plant.book("U", 90, programme="p2") == []
+    assert plant.programme().left_out[0].reason == "A planner has declined its overhaul."
     (opened,) = plant.read("U", 100, 16_400)
-    assert (opened.rule, opened.status) == ("strategy-b", "open")
+    assert (opened.id, opened.rule, opened.status) == (booked.id, "strategy-b", "open")
+
+
+def test_an_overhaul_that_is_declined_once_the_strategy_asks_for_it_stays_declined(plant):
+    (taken_over,) = plant.read("U", 100, 16_400)
+    assert (taken_over.rule, day_of(taken_over.response.planned)) == ("strategy-b", 60)
+    plant.answer("U", "decline", 100)
+    assert plant.read("U", 110, 16_640) == []
+
+
+def test_taking_the_date_away_withdraws_it_but_taking_a_refusal_back_does_not(plant):
+    plant.answer("U", "decline")
+    plant.answer("U", "reopen", 1)
+    assert (plant.overhaul("U").status, plant.jobs()["U"].status) == ("open", "planned")
+    plant.answer("U", "reopen", 2)
+    assert plant.overhaul("U").status == "withdrawn"
+
+
+def test_an_overhaul_from_long_ago_does_not_meet_it(plant):
+    plant.tell("inspection", "U", -400, running_hours=4400)
+    plant.tell("maintenance", "U", -300, work="overhaul", running_hours=6800)
+    assert [(a.status, a.revision) for a in plant.advisories.values()] == [("open", 2)]
+
+
+@pytest.mark.parametrize("strategy", ["B", "F"])
+def test_a_unit_that_is_to_retire_loses_its_approved_date(strategy):
+    plant = Plant({**TURBINE, "strategy": strategy, "retires_on": "2026-02-15"}).aged(U=14_000)
+    plant.book("U", 60)
+    board = Board(plant.fleet)
+    board.advisories.take(read_output(AdvisoryRecord, plant.overhaul("U").model_dump_json()))
+    assert unsent_dates(board, plant.programme()) == {"U": None}
 
 
 def test_a_planners_date_is_fixed_and_no_programme_replaces_it(plant):
@@ -96,15 +133,16 @@ def test_an_approved_date_stands_while_the_unit_cannot_be_priced():
     assert (plant.jobs()["U"].status, day_of(plant.jobs()["U"].start)) == ("fixed", 60)
 
 
-def test_a_station_finds_no_fault_with_short_overhauls_that_were_fitted_together():
+def test_a_station_orders_its_overhauls_only_until_they_have_dates():
     station = {"A": {"required": 2, "standby": 1}}
     plant = Plant({**TURBINE, "overhaul_days": 14}, station, slot_days=14)
-    jobs = plant.aged(A1=15_000, A2=15_000).jobs()
-    assert abs(jobs["A1"].slot - jobs["A2"].slot) == 1
-    for unit, job in jobs.items():
-        plant.book(unit, day_of(job.start))
-    plant.aged(2, A1=15_048, A2=15_048)
-    assert [each.rule for each in plant.advisories.values()] == ["programme"] * 2
+    jobs = plant.aged(A1=17_000, A2=17_000).jobs()
+    assert plant.overhaul("A").evidence["overhaul_hours"] == 14 * 24
+    plant.book("A1", day_of(jobs["A1"].start))
+    plant.answer("A2", "schedule", planned=NOW + DAY)
+    plant.aged(2, A1=17_048, A2=17_048)
+    assert plant.overhaul("A").status == "withdrawn"
+    assert plant.programme().jobs[1].blocked_by == ["standby"]
 
 
 def test_a_programme_from_before_the_last_overhaul_books_nothing():

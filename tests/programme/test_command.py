@@ -65,6 +65,12 @@ def test_a_mistake_in_the_settings_is_named(run, right, wrong, told):
     assert told in result.stderr
 
 
+def test_a_meter_value_that_is_set_aside_is_named(run, tmp_path):
+    leap = "telemetry,KS1-U4,2026-03-02T07:00:00Z,17500,\n"
+    (tmp_path / "e.csv").write_text(EVENTS.read_text() + leap)
+    assert "meter value of KS1-U4 does not fit" in run(tmp_path / "e.csv").stderr
+
+
 def test_it_needs_events_of_the_fleet(run, tmp_path):
     (tmp_path / "e.csv").write_text("unit,time,running_hours\nOTHER,2026-01-01T00:00:00Z,5\n")
     assert (run().exit_code, run(tmp_path / "e.csv").exit_code) == (2, 1)

@@ -173,7 +173,7 @@ def test_a_young_unit_that_is_out_takes_the_standby_but_no_crew():
     plant.tell("status", "A1", -25, status="out-of-service", running_hours=1000)
     programme = plant.programme()
     assert slots(programme) == {"X": 0, "A2": 2, "A1": None}
-    assert programme.notes[0].endswith("A1.")
+    assert programme.notes[0].endswith("A1 until 5 February 2026.")
 
 
 def test_a_failed_unit_that_is_taken_out_when_due_is_under_overhaul():
@@ -279,6 +279,46 @@ def test_a_demand_that_no_slot_can_meet_breaks_its_limit_by_name(limits, limit):
     programme = Plant(kind, ONE_SPARE, **limits).aged(A1=9000).programme()
     assert programme.jobs[0].slot in (0, 1, 2)
     assert [(c.limit, c.units) for c in programme.conflicts] == [(limit, ["A1"])]
+
+
+def test_a_budget_that_pays_for_no_job_and_a_unit_that_will_fail_first_are_named():
+    programme = Plant(budget_per_year=1500).aged(OLD=26_000, DUE=15_000, YOUNG=100).programme()
+    assert [(c.limit, c.units) for c in programme.conflicts] == [
+        ("risk", ["OLD"]),
+        ("budget", ["DUE", "OLD"]),
+    ]
+    assert programme.what_if[0].conflicts_left == 0
+
+
+def test_a_station_whose_units_are_not_as_many_as_it_states_is_named():
+    (note,) = Plant(stations=ONE_SPARE).aged(A1=17_000, A2=1000).programme().notes
+    assert note.startswith("A has 3 units by its `required` and `standby`, but 2 name it.")
+
+
+def test_a_limit_that_must_break_is_broken_by_one_unit_at_a_time():
+    closed = [{"from": "01-12", "until": "01-03", "all_required": True}]
+    plant = Plant(PRESCRIBED, ONE_SPARE, seasons=closed, budget_per_year=5)
+    programme = plant.aged(A1=7000, A2=7000, A3=0).programme()
+    assert sorted(slot for slot in slots(programme).values() if slot) == [3, 5]
+    assert programme.conflicts[0].reason.endswith("1 too many.")
+    assert ["costs.planned" in programme.notes[0], "month first" in programme.notes[1]] == [
+        True
+    ] * 2
+
+
+def test_a_job_that_misses_its_date_is_told_what_really_blocks_an_earlier_slot():
+    closed = [{"from": "01-01", "until": "03-20", "all_required": True}]
+    units = {"A1": {"station": "A", "overhaul_by": "2026-01-20"}}
+    job = Plant(TURBINE, ONE_SPARE, units, seasons=closed).aged(A1=15_400).jobs()["A1"]
+    assert (job.slot, job.blocked_by) == (3, ["standby"])
+
+
+def test_a_unit_that_failed_long_ago_is_not_counted_on():
+    plant = Plant(stations=ONE_SPARE).aged(A2=17_000)
+    plant.tell("failure", "A1", -200, running_hours=1000)
+    programme = plant.programme()
+    assert "taken to stay so" in programme.left_out[0].reason
+    assert "A has no standby" in programme.jobs[0].reason
 
 
 def test_an_overhaul_that_is_longer_than_the_horizon_is_named():

@@ -21,10 +21,12 @@ from gasward.programme.studies.report import report
 from gasward.programme.studies.result import PROGRAMME_FORMAT, Programme
 from gasward.programme.studies.solver_noise import stdout_muted
 from gasward.programme.studies.study import SOLVES, draw_up
+from gasward.programme.studies.works import MOST_NAMED
 from gasward.report.text import as_text
 from gasward.studies.progress import progress
 from gasward.studies.room import within_room
 from gasward.unit.fold import Engine
+from gasward.unit.wording import listed
 
 if TYPE_CHECKING:
     from gasward.broker.connection import Connection
@@ -89,6 +91,11 @@ def _from_files(engine: Engine, files: InputFiles) -> Present:
             refusals.append(output)
     if refusals:
         warn(f"events refused: {len(refusals):,}. The first: {refusals[0].reason}")
+    if doubted := [name for name, live in engine.units.items() if live.course.clock.suspect]:
+        warn(
+            f"the latest meter value of {listed(doubted, MOST_NAMED)} does not fit the one before, "
+            "and counts only once another agrees with it."
+        )
     prognoses = filter(None, map(engine.latest, list(engine.units)))
     present = present_of(
         (each.model_dump_json() for each in prognoses),

@@ -28,7 +28,7 @@ Day = Annotated[date, Field(ge=date(1970, 1, 1), le=date(2200, 1, 1))]
 
 
 class Season(Settings):
-    """Days of each year with limits of their own. Where seasons overlap, the later one counts."""
+    """Days with limits of their own. Of seasons that overlap, the later counts, key by key."""
 
     first: MonthAndDay = Field(alias="from", description="Its first day, such as 11-15.")
     until: MonthAndDay = Field(description="Its last day, which may lie in the next year.")

@@ -30,6 +30,8 @@ _RISK_STEPS = ((5.0, 0.02), (2.0, 0.5))
 # The unit's record keeps them all.
 COMMENTS_KEPT = 10
 REPAIR = "repair"
+# The rule of an overhaul that only an approved programme asks for. It gives way to any other.
+BOOKED = "programme"
 RUNS_AGAIN = "the unit runs again, though no repair is on record"
 
 
@@ -44,7 +46,9 @@ def reconcile(
     records = live.state.advisories
     by_key: dict[str, list[Need]] = {}
     for need in needs:
-        by_key.setdefault(need.key, []).append(need)
+        # While another rule has no news, a booking must not take its advisory over.
+        if not (need.rule == BOOKED and need.key in standing and need.key in records):
+            by_key.setdefault(need.key, []).append(need)
     for key in [key for key in records if key not in by_key and key not in standing]:
         runs_again = key == REPAIR and live.unit.implied_repair is not None
         withdraw(live, key, RUNS_AGAIN if runs_again else why or "the need has passed")
@@ -56,7 +60,9 @@ def reconcile(
         elif record.declined:
             if _is_worse(need, record):
                 _revise(live, need, record, remark)
-        elif _matters(need, record, live) or (why and need.rule != record.rule):
+        elif _matters(need, record, live) or (
+            need.rule != record.rule and (why or BOOKED in (need.rule, record.rule))
+        ):
             _revise(live, need, record, remark)
         elif need.rule == record.rule:
             record.level = max(record.level, need.level)
@@ -65,14 +71,17 @@ def reconcile(
 def _leading(candidates: list[Need], record: AdvisoryRecord | None, now_s: float) -> Need:
     """The most urgent need; among equals, that of the rule which the advisory already names."""
     named = record.rule if record else None
-    return min(candidates, key=lambda n: (n.priority, max(n.due_s, now_s), n.rule != named))
-
-
-def _is_worse(need: Need, record: AdvisoryRecord) -> bool:
-    # Levels of different rules are not comparable.
-    return need.priority < record.priority or (
-        need.rule == record.rule and need.level > record.level
+    return min(
+        candidates,
+        key=lambda n: (n.rule == BOOKED, n.priority, max(n.due_s, now_s), n.rule != named),
     )
+
+
+def _is_worse(need: Need | AdvisoryRecord, record: AdvisoryRecord) -> bool:
+    # Levels of different rules are not comparable.
+    if need.rule != record.rule:
+        return need.priority < record.priority or record.rule == BOOKED
+    return need.priority < record.priority or need.level > record.level
 
 
 def _matters(need: Need, record: AdvisoryRecord, live: LiveUnit) -> bool:
@@ -116,8 +125,7 @@ def correct(live: LiveUnit, key: str, clean: AdvisoryRecord) -> None:
     record, now_s = live.state.advisories[key], live.unit.time_s
     record.earlier_s = min(clean.arose_s, record.opened_s)
     if record.declined:
-        is_worse = clean.rule == record.rule and clean.level > record.level
-        if not (is_worse or clean.priority < record.priority):
+        if not _is_worse(clean, record):
             return
         record.declined, record.response = False, None
     else:
@@ -165,6 +173,8 @@ def _revise(
     remark(need)
     if record.declined:
         record.declined, record.response, record.due_s = False, None, float(need.due_s)
+    if BOOKED in (need.rule, record.rule):
+        record.priority, record.due_s = need.priority, float(need.due_s)
     record.rule, record.action, record.stage = need.rule, need.action, need.stage
     record.priority, record.level = min(record.priority, need.priority), int(need.level)
     record.due_s = min(record.due_s, float(need.due_s))

@@ -7,7 +7,6 @@ from gasward.unit.judgement import judge
 from gasward.unit.live import LiveUnit
 from gasward.unit.reporting import OVERHAUL
 
-RULE = "programme"
 _TURNED_DOWN = "a planner has taken its date away"
 _DROPPED = "the approved programme no longer has a date for it"
 
@@ -23,6 +22,8 @@ def _book(live: LiveUnit, response: Response) -> str | None:
     if unit.renewed_s > response.time:
         return f"{unit.name} has been overhauled since that programme was made"
     live.tell(Booked(response.planned))
+    if record and record.rule == advisories.BOOKED and response.planned is not None:
+        record.due_s = response.planned
     judge(live, unit.time_s, unit.hours, why=None if response.planned else _DROPPED)
     if record := live.state.advisories.get(OVERHAUL):
         return advisories.respond(live, response.model_copy(update={"advisory": record.id}))
@@ -34,11 +35,12 @@ def answer(live: LiveUnit, response: Response) -> str | None:
     if response.programme is not None:
         return _book(live, response)
     record = live.state.advisories.get(OVERHAUL)
-    if record and record.id == response.advisory and response.decision in ("decline", "reopen"):
+    if record is None or record.id != response.advisory or record.declined:
+        return advisories.respond(live, response)
+    refused, is_booked = advisories.respond(live, response), record.rule == advisories.BOOKED
+    # A declined booking stays, so that no later programme brings it back.
+    if response.decision == "reopen" or (response.decision == "decline" and not is_booked):
         live.tell(Booked(None))
-        if record.rule == RULE:
-            # It passes to the strategy or ends, or a declined booking would silence the strategy.
+        if is_booked:
             judge(live, live.unit.time_s, live.unit.hours, why=_TURNED_DOWN)
-            if OVERHAUL not in live.state.advisories:
-                return None
-    return advisories.respond(live, response)
+    return refused

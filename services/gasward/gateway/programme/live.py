@@ -15,7 +15,7 @@ from gasward.gateway.picture.board import Board, Latest
 from gasward.gateway.picture.records import AdvisoryRecord, PrognosisRecord, read_output
 from gasward.programme.studies.present import Present, present_of
 from gasward.programme.studies.result import Programme
-from gasward.unit import bookings
+from gasward.unit.advisories import BOOKED
 
 
 def published(board: Board) -> tuple[list[bytes], list[bytes]]:
@@ -71,11 +71,13 @@ def grounds(board: Board, fleet_digest: str) -> str:
         if (outlook := prognosis.details.programme) and board.member(name):
             status = prognosis.status if prognosis.status not in ("running", "standby") else None
             versions = prognosis.settings_version, prognosis.model_version
-            facts.append((name, status, outlook.renewed_s, versions))
+            facts.append(
+                (name, status, outlook.renewed_s, len(prognosis.details.declined), versions)
+            )
     for name, advisory in sorted(overhauls(board).items()):
         answer = advisory.response
         fixed = answer.planned if answer and not answer.programme else None
-        if fixed or advisory.rule != bookings.RULE:
+        if fixed or advisory.rule != BOOKED:
             facts.append((name, advisory.id, advisory.priority, fixed))
     return blake2b(msgspec.json.encode([fleet_digest, facts]), digest_size=12).hexdigest()
 
@@ -91,11 +93,14 @@ def overhauls(board: Board) -> dict[str, AdvisoryRecord]:
 
 def unsent_dates(board: Board, programme: Programme) -> dict[str, float | None]:
     """By unit, each date that its advisory does not have yet. None takes an approved one away."""
-    advised, unsent = overhauls(board), {}
-    for job in programme.jobs:
-        answer = advisory.response if (advisory := advised.get(job.unit)) else None
-        held_s = answer.planned.timestamp() if answer and answer.planned else None
-        is_planners = held_s is not None and answer is not None and not answer.programme
-        if job.status in ("planned", "after") and not is_planners and held_s != job.start:
-            unsent[job.unit] = job.start
-    return unsent
+    dates = {job.unit: job.start for job in programme.jobs if job.status in ("planned", "after")}
+    dates |= dict.fromkeys(programme.retiring)
+    advised = overhauls(board)
+    return {unit: at_s for unit, at_s in dates.items() if _is_news(at_s, advised.get(unit))}
+
+
+def _is_news(start_s: float | None, advisory: AdvisoryRecord | None) -> bool:
+    answer = advisory.response if advisory else None
+    if answer and answer.planned:
+        return bool(answer.programme) and answer.planned.timestamp() != start_s
+    return start_s is not None or (advisory is not None and advisory.rule == BOOKED)

@@ -76,9 +76,11 @@ class Model:
         from scipy import sparse
 
         rows, count = self._uses.shape
-        once = sparse.hstack([self._once, sparse.csc_matrix((self._once.shape[0], rows))])
-        uses = sparse.hstack([self._uses, -sparse.identity(rows)]) if rows else self._uses
-        prices = np.append(costs, breach_cost * self._breach_weights)
+        once = sparse.hstack([self._once, sparse.csc_matrix((self._once.shape[0], 2 * rows))])
+        uses = sparse.hstack([self._uses, *[-sparse.identity(rows)] * 2]) if rows else self._uses
+        # One too many is cheaper than a second, so that breaches are spread and do not pile up.
+        first = breach_cost * self._breach_weights
+        prices = np.concatenate([costs, first, 2 * first])
         found = self._solved(prices, once, uses, count, 1e-6, seconds)
         return self._starts(found, np.arange(count))
 
@@ -87,13 +89,13 @@ class Model:
     ) -> Any:
         from scipy.optimize import Bounds, LinearConstraint, milp
 
-        is_choice = np.arange(len(costs)) < choices
+        columns = np.arange(len(costs))
         limits = [LinearConstraint(uses, -np.inf, self._limits)] if len(self._limits) else []
         return milp(
             costs,
             constraints=[LinearConstraint(once, 1, 1), *limits],
-            integrality=is_choice,
-            bounds=Bounds(0, np.where(is_choice, 1.0, np.inf)),
+            integrality=columns < choices,
+            bounds=Bounds(0, np.where(columns < choices + len(self._limits), 1.0, np.inf)),
             options={"mip_rel_gap": gap, "time_limit": seconds},
         )
 

@@ -8,7 +8,7 @@ import msgspec
 from gasward.contracts.events import BaseEvent, Response
 from gasward.contracts.instants import SECONDS_PER_DAY
 from gasward.programme.rules.outlook import is_planned
-from gasward.unit import bookings
+from gasward.unit.advisories import BOOKED
 from gasward.unit.facts import NEVER, Booked, Setup, Unit
 from gasward.unit.findings import Assessment, Need
 from gasward.unit.priority import PREVENTIVE
@@ -28,7 +28,7 @@ class Booking(msgspec.Struct):
 
 
 class BookingRule(Rule[Booking]):
-    name = bookings.RULE
+    name = BOOKED
     memory_type = Booking
     kept_fields = ("planned_s", "met_after_s")
 
@@ -43,7 +43,8 @@ class BookingRule(Rule[Booking]):
             memory.met_after_s = max(unit.renewed_s, min(known_s, unit.time_s - SECONDS_PER_DAY))
 
     def judge(self, unit: Unit, memory: Booking, assessment: Assessment) -> Iterable[Need]:
-        if memory.planned_s is not None and unit.renewed_s <= memory.met_after_s:
+        # A refold passes through earlier lives, of which the booking knows nothing.
+        if memory.planned_s is not None and unit.renewed_s <= memory.met_after_s <= unit.time_s:
             reason = f"Overhaul {unit.name} on the date that the approved programme gives it."
             yield Need(OVERHAUL, self.name, "overhaul", PREVENTIVE, memory.planned_s, reason, {})
 

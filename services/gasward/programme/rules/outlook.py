@@ -40,6 +40,7 @@ class Outlook(msgspec.Struct, frozen=True, omit_defaults=True):
     losses: list[tuple[float, float]] | None = None
     out_since_s: float | None = None
     renewed_s: float | None = None
+    failed_since_s: float | None = None
 
 
 class Duty(msgspec.Struct):
@@ -109,6 +110,7 @@ class OutlookRule(Rule[Duty]):
             losses,
             memory.out_since_s,
             None if unit.renewed_s == NEVER else unit.renewed_s,
+            unit.failed_since_s,
         )
         assessment.details["programme"] = msgspec.to_builtins(outlook)
 

@@ -36,6 +36,13 @@ class Choices:
     from_s: float
     until_s: float
 
+    def barred(self, slot: int, start: int) -> Blocker | None:
+        """Why a job that has this start could not have that slot, whatever room there were."""
+        misses = self.job.misses
+        if misses is None or misses[slot] <= misses[start] or self.ruled_out[slot] == "earliest":
+            return self.ruled_out[slot]
+        return "latest" if slot > start else "earliest"
+
 
 def date_costs(work: Work, starts_s: Amounts, settings: ProgrammeSettings) -> Amounts:
     if work.timing.cost is not None:
@@ -98,8 +105,6 @@ def choices_of(
     station = station if station in limits.room.spare else None
     away = 0 if work.back_s is None else max(1, int(timeline.free_after(np.array(work.back_s))))
     job = Job(work.unit, costs, ends, crews, price, station, misses, away)
-    for slot in np.flatnonzero(misses > 0):
-        ruled_out[slot] = "latest" if slot > latest and slot >= first else "earliest"
     return Choices(work, job, starts_s, dated, flow, ruled_out, from_s, until_s)
 
 

@@ -1,5 +1,6 @@
 """The demands that a programme does not meet: dates that it misses, and limits that it breaks."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,14 +13,50 @@ from gasward.programme.studies.result import Blocker, Conflict
 from gasward.programme.studies.works import MOST_NAMED
 from gasward.unit.wording import listed, money_text
 
+# A job that is kept waiting until its unit has probably failed has no real date.
+_PROBABLY = 0.5
+
 
 def conflicts_of(outcome: Outcome) -> list[Conflict]:
-    missed = [
-        Conflict(limit="dates", station=c.work.settings.station, units=[c.job.name], reason=reason)
-        for c, start in outcome.chosen()
-        if (reason := _missed_date(outcome, c, start))
-    ]
-    return [*_broken_limits(outcome), *missed]
+    found = list(_broken_limits(outcome))
+    for choices, start in outcome.chosen():
+        about = {"station": choices.work.settings.station, "units": [choices.job.name]}
+        if reason := _missed_date(outcome, choices, start):
+            found.append(Conflict(limit="dates", reason=reason, **about))
+        elif reason := _likely_failure(outcome, choices, start):
+            found.append(Conflict(limit="risk", reason=reason, **about))
+    return [*found, *_shut_out(outcome)]
+
+
+def _likely_failure(outcome: Outcome, choices: Choices, start: int) -> str | None:
+    work, timeline, costs = choices.work, outcome.problem.timeline, choices.date_costs
+    if work.timing.cost is None or costs[start] <= costs.min():
+        return None
+    is_after = start == timeline.count
+    until_s = timeline.end_s if is_after else choices.starts_s[start]
+    if (risk := work.timing.cost.risk(work.hours_by(until_s))[0]) <= _PROBABLY:
+        return None
+    before = "the horizon ends" if is_after else f"its start on {timeline.day_text(until_s)}"
+    return f"{work.unit} will probably fail before {before}: the chance is {100 * risk:.0f} %."
+
+
+def _shut_out(outcome: Outcome) -> Iterator[Conflict]:
+    """Jobs that fall due, and that one limit would keep out even if they had it to themselves."""
+    problem, found = outcome.problem, defaultdict[Limit, list[str]](list)
+    for choices, start in outcome.chosen():
+        job = choices.job
+        wanted = job.costs < job.costs[-1]
+        if start == job.after and wanted.any():
+            for limit, lacks in outcome.room.lacks(job).items():
+                if lacks[wanted].all():
+                    found[limit].append(job.name)
+    for limit, units in found.items():
+        cause = {"budget": "no year's budget is enough", "crews": "there are too few crews"}.get(
+            limit, "no unit can be spared for long enough"
+        )
+        end = problem.timeline.day_text(problem.timeline.end_s)
+        reason = f"No slot before {end} will do for {listed(units, MOST_NAMED)}: {cause}."
+        yield Conflict(limit=limit, units=units, reason=reason)
 
 
 def _missed_date(outcome: Outcome, choices: Choices, start: int) -> str | None:

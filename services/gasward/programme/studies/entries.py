@@ -38,7 +38,7 @@ def _chosen(outcome: Outcome, choices: Choices, start: int) -> Entry:
     reason = "This is its best slot." if start_s else "It is best left until after the horizon."
     if blockers := _blockers(outcome, choices, start):
         reason = f"It would be cheaper {but(*blockers[0])}."
-        possible = [each for each in blockers if not choices.ruled_out[each[0]]]
+        possible = [each for each in blockers if not choices.barred(each[0], start)]
         if possible and possible[0] is not blockers[0]:
             reason += f" It could start {but(*possible[0])}."
     kinds = list(dict.fromkeys(kind for _, each in blockers for kind in each))
@@ -52,7 +52,7 @@ def _blockers(outcome: Outcome, choices: Choices, start: int) -> list[tuple[int,
     found: list[tuple[int, list[Blocker]]] = []
     for slot in np.argsort(costs, kind="stable")[: (costs < costs[start] - _HALF_A_CENT).sum()]:
         kinds: list[Blocker] = [limit for limit in lacks if lacks[limit][slot]]
-        if why := choices.ruled_out[slot]:
+        if why := choices.barred(int(slot), start):
             kinds = [why]
         loses_more = choices.flow_costs[slot] > choices.flow_costs[start]
         found.append((int(slot), kinds or ["flow" if loses_more else "kept"]))

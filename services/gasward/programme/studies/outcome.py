@@ -13,7 +13,7 @@ _FEW_NAMED = 3
 
 class Outcome:
     def __init__(self, problem: Problem, room: Room, starts: Sequence[int]) -> None:
-        self.problem, self._starts = problem, starts
+        self.problem, self.room, self._starts = problem, room, starts
         self.left = problem.room_for_jobs(room).left_by(problem.jobs, starts)
         placed = (*problem.constants, *zip(problem.jobs, starts, strict=True))
         # All that takes a slot.
@@ -61,7 +61,10 @@ class Outcome:
             case "earliest":
                 return f"it cannot start before {day(max(work.earliest_s, choices.from_s))}"
             case "latest":
-                return f"it must start by {day(min(choices.until_s, work.retires_s))}"
+                latest_s = min(choices.until_s, work.retires_s)
+                return (
+                    f"it {'had to' if latest_s < work.now_s else 'must'} start by {day(latest_s)}"
+                )
             case "horizon":
                 return "the work would not end within the horizon"
             case "flow":

@@ -23,6 +23,8 @@ class Details(msgspec.Struct):
     programme: Outlook | None = None
     performance: Performance | None = None
     declined: list[Declined] = []
+    # Given only where the age is uncertain.
+    age: dict[str, object] | None = None
 
 
 class Heard(msgspec.Struct):

@@ -113,7 +113,9 @@ def _use(programme: Programme) -> Iterator[Chart | Table]:
             Series("At hand", days, [s.crews or 0 for s in slots for _ in "ab"], "dashed")
         )
     most = max(max(each.y) for each in series)
-    yield Chart("Crews", "Days from the start", "Crews", series, y_range=(0, 1.25 * most))
+    since = f"Days from {_day(programme, programme.start)}"
+    # A shorter axis would be marked in half crews.
+    yield Chart("Crews", since, "Crews", series, y_range=(0, max(5, 1.25 * most)))
     rows = [(_day(programme, year.start), year.budget, year.spent) for year in programme.budgets]
     yield Table(("Year from", "Budget", "Taken"), rows)
 

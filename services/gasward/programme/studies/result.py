@@ -44,7 +44,7 @@ class LeftOut(Published):
 class Conflict(Published):
     """A demand that cannot be met."""
 
-    limit: Literal["crews", "standby", "budget", "dates"]
+    limit: Literal["crews", "standby", "budget", "dates", "risk"]
     station: str | None = None
     units: list[str]
     reason: str
@@ -95,6 +95,9 @@ class Programme(Published):
     )
     jobs: list[Entry]
     left_out: list[LeftOut] = Field(description="Machines that have no job, and why.")
+    retiring: list[str] = Field(
+        [], description="Those of them that retire first, and lose any date."
+    )
     conflicts: list[Conflict]
     what_if: list[WhatIf]
     slots: list[Slot] = Field(min_length=1)

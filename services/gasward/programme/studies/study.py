@@ -10,6 +10,7 @@ from gasward.programme.maths.room import Room
 from gasward.programme.maths.solver import Solution, solve
 from gasward.programme.studies.conflicts import conflicts_of
 from gasward.programme.studies.entries import entries_of
+from gasward.programme.studies.notes import notes_on
 from gasward.programme.studies.outcome import Outcome
 from gasward.programme.studies.present import Present
 from gasward.programme.studies.problem import Problem
@@ -65,12 +66,13 @@ def draw_up(
         method="fallback" if solution.is_fallback else "solver",
         jobs=entries,
         left_out=[LeftOut(unit=unit, reason=why) for unit, why in problem.found.left_out.items()],
+        retiring=problem.found.retiring,
         conflicts=conflicts,
         what_if=what_if,
         slots=_slots(problem, outcome),
         budgets=_budgets(problem, outcome),
         workload=workload(problem, entries),
-        notes=problem.found.notes,
+        notes=notes_on(problem),
     )
 
 

@@ -17,7 +17,6 @@ from gasward.programme.studies.present import Heard, Present
 from gasward.programme.studies.pricing import Timing, timing_of
 from gasward.programme.studies.timeline import YEAR_S, Timeline
 from gasward.unit.priority import RESTORATION
-from gasward.unit.wording import listed
 
 USUAL_OVERHAUL_DAYS = 30.0
 # Work that has overrun is taken to need this share of its time more.
@@ -25,8 +24,8 @@ _OVERRUN_SHARE = 0.25
 # A unit that nobody has asked to overhaul, and that has been out for this many overhauls' time.
 _LAID_UP_AFTER = 2.0
 _SOON_S = YEAR_S
-_STALE_S = 30 * SECONDS_PER_DAY
 MOST_NAMED = 8
+_DECLINED = "a planner has declined its overhaul"
 
 
 @dataclass
@@ -82,8 +81,9 @@ class Works:
     spent: list[tuple[float, float]] = field(default_factory=list)
     # Units that are on order.
     coming: dict[str, UnitSettings] = field(default_factory=dict)
+    retiring: list[str] = field(default_factory=list)
     currency: str | None = None
-    notes: list[str] = field(default_factory=list)
+    units_by_station: Counter[str | None] = field(default_factory=Counter)
 
 
 class Survey:
@@ -108,7 +108,7 @@ class Survey:
                 found.works.append(work)
             else:
                 found.left_out[name] = f"{work[0].upper()}{work[1:]}."
-        self._add_notes()
+        found.units_by_station.update(each.station for each in machines.values())
 
     def _work_of(self, name: str, settings: UnitSettings) -> Work | str:
         heard, start_of = self._present.units.get(name), self._timeline.start_of
@@ -129,11 +129,12 @@ class Survey:
         own = timing if isinstance(timing, Timing) else Timing("none", math.inf)
         work = Work(name, settings, outlook, own, days, self._now_s)
         work.approved_s = self._present.approved_s(name)
+        stopped_s = outlook.out_since_s or outlook.failed_since_s
+        if stopped_s is not None and self._is_laid_up(work, stopped_s):
+            self.found.laid_up[settings.station or ""] += 1
+            since = self._timeline.day_text(stopped_s)
+            return f"it has been out since {since}, and is taken to stay so"
         if outlook.out_since_s is not None:
-            if self._is_laid_up(work, outlook.out_since_s):
-                self.found.laid_up[settings.station or ""] += 1
-                since = self._timeline.day_text(outlook.out_since_s)
-                return f"it has been out of service since {since}, and is taken to stay so"
             self._take_outage(work, outlook.out_since_s)
         elif heard.status == "failed":
             work.back_s = self._mended_s(settings, days)
@@ -141,24 +142,28 @@ class Survey:
             self.found.absences.append(Absence(name, settings.station, work.back_s))
         if work.status == "begun":
             return work
+        self._bound(work)
         # An approved date that cannot be weighed just now stands, as its work order does.
-        held_s = None if is_timed else work.approved_s
+        is_held = not is_timed and (work.approved_s or math.inf) < work.retires_s
+        held_s = work.approved_s if is_held else None
         if (fixed_s := self._present.fixed_s(name) or held_s) is not None:
             work.status, work.start_s = "fixed", fixed_s
             work.end_s = max(fixed_s, self._now_s) + days * SECONDS_PER_DAY
             return work
-        self._bound(work)
         if isinstance(timing, str):
-            if math.isinf(work.by_s):
+            # Not even a deadline overrules the planner who declined it.
+            if timing == _DECLINED or (math.isinf(work.by_s) and work.approved_s is None):
                 return timing
-            work.timing = Timing("deadline", float(work.hours_by(work.by_s)[0]))
+            if math.isfinite(work.by_s):
+                work.timing = Timing("deadline", float(work.hours_by(work.by_s)[0]))
         if work.retires_s <= min(work.best_s + days * SECONDS_PER_DAY, work.by_s):
+            self.found.retiring.append(name)
             return f"it retires on {settings.retires_on}, before an overhaul would pay"
         return work
 
     def _timing(self, heard: Heard, outlook: Outlook, settings: UnitSettings) -> Timing | str:
         if any(each.action == "overhaul" for each in heard.details.declined):
-            return "a planner has declined its overhaul"
+            return _DECLINED
         if settings.currency not in (None, self.found.currency):
             return f"its costs are in {settings.currency}, and others' in {self.found.currency}"
         span_hours = outlook.running_share * (self._timeline.end_s - self._now_s) / SECONDS_PER_HOUR
@@ -210,25 +215,3 @@ class Survey:
             counts_from_s = not_before_s if settings.overhaul_not_before else by_s - YEAR_S
             if (work.outlook.renewed_s or -math.inf) < counts_from_s:
                 work.by_s = by_s
-
-    def _add_notes(self) -> None:
-        fleet, works, units = self._fleet, self.found.works, self._present.units
-        remarks = {
-            f"No `overhaul_days` is given, so {USUAL_OVERHAUL_DAYS:.0f} days are taken": [
-                w.unit for w in works if fleet.overhaul_days(w.settings) is None
-            ],
-            "The station is not under `stations`, so its standby limits nothing": [
-                w.unit for w in works if w.settings.station not in (None, *fleet.file.stations)
-            ],
-            "Not heard for over 30 days, and taken to have gone on as before": [
-                w.unit
-                for w in works
-                if self._now_s - units[w.unit].time.timestamp() > _STALE_S and w.status != "begun"
-            ],
-            "Failed or out for other work, and so taking up standby for a time": [
-                each.unit for each in self.found.absences
-            ],
-        }
-        self.found.notes += [
-            f"{remark}: {listed(names, MOST_NAMED)}." for remark, names in remarks.items() if names
-        ]

@@ -50,7 +50,7 @@ class StationRule(Rule[Roster]):
         days = [each.overhaul_days for each in own if each.overhaul_days]
         self._overhaul_hours = self._settings.overhaul_hours
         if days and "overhaul_hours" not in self._settings.model_fields_set:
-            # The shortest, so that it finds no fault with dates that a programme has fitted.
+            # The shortest, so that it sees no crowding where there is none.
             self._overhaul_hours = 24 * min(days)
             self.memory_basis += f" {self._overhaul_hours}"
 

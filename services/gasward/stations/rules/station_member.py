@@ -13,6 +13,7 @@ from gasward.stations.maths.station import Station
 from gasward.stations.settings import Station as StationSettings
 from gasward.strategies.rules.policy import Policy, policy_for
 from gasward.strategies.settings.strategy import INSPECTING
+from gasward.unit.advisories import BOOKED
 from gasward.unit.facts import NEVER, Block, PlacedEvent, Setup, Unit
 from gasward.unit.findings import Assessment, Finding, Need, Notice, Remark
 from gasward.unit.reporting import OVERHAUL, Reporting
@@ -79,8 +80,10 @@ class StationMemberRule(Rule[Outages]):
     name = "station-member"
     memory_type = Outages
 
-    def __init__(self, station: str, settings: StationSettings, policy: Policy | None) -> None:
-        self._station, self._policy = station, policy
+    def __init__(
+        self, station: str, settings: StationSettings, policy: Policy | None, has_programme: bool
+    ) -> None:
+        self._station, self._policy, self._has_programme = station, policy, has_programme
         self._absence_text, self._absence = _absence(station, settings)
 
     @classmethod
@@ -88,7 +91,7 @@ class StationMemberRule(Rule[Outages]):
         name, stations = setup.settings.station, setup.fleet.file.stations
         if setup.settings.kind != "machine" or name is None or name not in stations:
             return None
-        return cls(name, stations[name], policy_for(setup))
+        return cls(name, stations[name], policy_for(setup), setup.fleet.file.programme is not None)
 
     def take(self, unit: Unit, memory: Outages, fact: Fact) -> None:
         if self._policy is not None and self._policy.overhaul_hours:
@@ -102,7 +105,8 @@ class StationMemberRule(Rule[Outages]):
 
     def judge(self, unit: Unit, memory: Outages, assessment: Assessment) -> Iterable[Finding]:
         yield Remark(self._add_absence)
-        yield Notice(self._station, partial(_report, unit, memory, assessment, self._policy))
+        terms = self._policy, self._has_programme
+        yield Notice(self._station, partial(_report, unit, memory, assessment, *terms))
 
     def _add_absence(self, need: Need) -> None:
         # From the fleet file alone: what other units report arrives at no fixed moment, and a
@@ -113,15 +117,17 @@ class StationMemberRule(Rule[Outages]):
 
 
 def _report(
-    unit: Unit, memory: Outages, assessment: Assessment, policy: Policy | None
+    unit: Unit, memory: Outages, assessment: Assessment, policy: Policy | None, has_programme: bool
 ) -> dict[str, Any] | None:
     if not memory.reporting.has_news(unit):
         return None
     away = unit.duty == "out-of-service"
+    # The programme fits dated work together, and the station must not offer other dates.
+    is_fitted = has_programme and (OVERHAUL in unit.planned or unit.advised.get(OVERHAUL) == BOOKED)
     report = MemberReport(
         status=unit.duty if away else unit.status,
         out_since_s=memory.out_of_service_s if away else unit.failed_since_s,
-        overhaul_due_s=_true_due_s(unit, memory, policy),
+        overhaul_due_s=None if is_fitted else _true_due_s(unit, memory, policy),
         running_hours=round(max(0.0, unit.hours - unit.first_seen_hours), 1),
         failures=memory.failures,
         repairs=memory.repairs,

@@ -21,12 +21,12 @@ const drawUp = () => post("v1/programme/draw-up", {}).then(reload, reportFailure
 const dayOrNothing = (time) => (time ? day(time) : NOTHING);
 
 function approve({ id, unsent, programme: { jobs, conflicts } }) {
-  const dropped = jobs.filter(({ unit, start }) => !start && unsent.includes(unit)).length;
+  const dropped = unsent.length - jobs.filter(({ unit, start }) => start && unsent.includes(unit)).length;
   ask({
     title: "Approve this programme",
     body: () => html`
       <p>${counted(unsent.length - dropped, "overhaul")} will get a date, and go to the CMMS with it. Where none is advised yet, an advisory opens.</p>
-      ${dropped > 0 && html`<p>${counted(dropped, "approved date")} will be taken away, as the work now falls after the horizon.</p>`}
+      ${dropped > 0 && html`<p>${counted(dropped, "approved date")} will be taken away, as the work now falls after the horizon or the unit retires.</p>`}
       ${conflicts.length > 0 && html`<p class="trouble">It has ${counted(conflicts.length, "demand")} that cannot be met.</p>`}`,
     verb: "Approve",
     submit: async () => {
