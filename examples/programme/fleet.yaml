@@ -19,6 +19,7 @@ types:
     overhaul_days: 56
   generator:
     kind: machine
+    costs: {planned: 40000}
     strategy: {name: C, interval_hours: 20000}
     overhaul_days: 14
   fan:
