@@ -37,6 +37,7 @@ class Sorter(ExitStack, Generic[Item]):
         self._run: list[tuple[float, int, Item]] = []
         self._file: IO[bytes] | None = None
         self._spilled: list[list[tuple[int, int]]] = []
+        self._spilled_until = (inf, 0)
 
     def add(self, time_s: float, number: int, item: Item) -> None:
         self._run.append((time_s, number, item))
@@ -52,8 +53,11 @@ class Sorter(ExitStack, Generic[Item]):
         self._run.sort()
         starts = range(0, len(self._run), _BLOCK_LENGTH)
         blocks = (msgspec.msgpack.encode(self._run[at : at + _BLOCK_LENGTH]) for at in starts)
-        self._spilled.append([(file.tell(), file.write(block)) for block in blocks])
-        self._run = []
+        # Input is mostly in order, and a run that goes on from the last need not be merged with it.
+        if self._run[0][:2] < self._spilled_until:
+            self._spilled.append([])
+        self._spilled[-1] += [(file.tell(), file.write(block)) for block in blocks]
+        self._spilled_until, self._run = self._run[-1][:2], []
 
     def _read(self, blocks: list[tuple[int, int]]) -> Iterator[tuple[float, int, Item]]:
         assert self._file is not None

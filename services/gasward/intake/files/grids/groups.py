@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+# Up to this, a table with a place for every possible key is quicker than hashing.
+_MOST_KEYS_PER_ROW = 2
 
 
 class Groups(NamedTuple):
@@ -29,7 +31,13 @@ class Groups(NamedTuple):
                 joint, bound = groups.numbers.astype(np.int64), groups.size
             if span > 1:
                 joint, bound = joint * span + key.astype(np.int64), bound * span
-        return cls.among(as_arrow(joint))[0]
+        if bound > _MOST_KEYS_PER_ROW * len(joint):
+            return cls.among(as_arrow(joint))[0]
+        rows, first_rows = np.arange(len(joint)), np.full(bound, len(joint))
+        np.minimum.at(first_rows, joint, rows)
+        used = np.flatnonzero(first_rows < len(joint))
+        first_rows[used[np.argsort(first_rows[used], kind="stable")]] = rows[: len(used)]
+        return cls(first_rows.take(joint), len(used))
 
     @classmethod
     def among(cls, values: Any) -> tuple[Self, Any]:
