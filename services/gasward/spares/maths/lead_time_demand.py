@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import bdtr
 
 Array = NDArray[np.float64]
@@ -60,7 +60,9 @@ class LeadTimeDemand:
     def cover(self) -> ByStock:
         """The chance that a stock lasts the whole lead time."""
         grid = _Grid(self)
-        return ByStock(np.cumsum(irfft(grid.at_random * grid.by_units, grid.points)), grid.step)
+        return ByStock(
+            np.cumsum(scipy.fft.irfft(grid.at_random * grid.by_units, grid.points)), grid.step
+        )
 
     def fill(self, usual_requests: float = 0.0) -> ByStock:
         """The share of requests met in full at once, if each is replaced a lead time later.
@@ -70,7 +72,7 @@ class LeadTimeDemand:
         """
         grid = _Grid(self)
         with_own = grid.at_random * (grid.by_units * grid.sizes + grid.by_units_each)
-        missed = self.mean_requests - np.cumsum(irfft(with_own, grid.points))
+        missed = self.mean_requests - np.cumsum(scipy.fft.irfft(with_own, grid.points))
         return ByStock(1.0 - missed / (max(self.mean_requests, usual_requests) or 1.0), grid.step)
 
 
@@ -87,7 +89,7 @@ class _Grid:
         spread = 8.0 * math.sqrt(counts @ sizes**2) + 12.0 * sizes.max()
         reach = float(taken[-1] + counts @ sizes + spread)
         self.step = math.ceil(reach / _MOST_STEPS)
-        self.points: int = next_fast_len(math.ceil(reach / self.step) + 2, real=True)
+        self.points: int = scipy.fft.next_fast_len(math.ceil(reach / self.step) + 2, real=True)
         self.sizes = self._transform(sizes, counts)
         self.at_random = np.exp(self.sizes - counts.sum())
         self.by_units = self._transform(taken, units)
@@ -99,7 +101,7 @@ class _Grid:
         places = below.astype(np.intp)
         on_grid = np.bincount(places, weights * (1.0 - beyond), self.points)
         on_grid += np.bincount(places + 1, weights * beyond, self.points)
-        return np.asarray(rfft(on_grid))
+        return np.asarray(scipy.fft.rfft(on_grid))
 
 
 @lru_cache(maxsize=4096)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.linalg import expm
 
 Matrix = NDArray[np.float64]
 
@@ -49,12 +49,12 @@ class Chain:
         block[:size, :size] = self.generator * hours
         # The hours are put back afterwards, which keeps the block well scaled.
         block[:size, size:] = np.eye(size)
-        top = np.maximum(expm(block)[:size], 0.0)
+        top = np.maximum(scipy.linalg.expm(block)[:size], 0.0)
         return top[:, :size], top[:, size:] * hours
 
     def risks_within(self, hours: float) -> tuple[float, ...]:
         """The probability of failing within `hours`, from each working state."""
-        risks = expm(self.generator * hours)[:-1, -1]
+        risks = scipy.linalg.expm(self.generator * hours)[:-1, -1]
         return tuple(np.clip(risks, 0.0, 1.0).tolist())
 
     def mean_lives_hours(self) -> tuple[float, ...]:

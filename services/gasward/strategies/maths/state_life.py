@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import msgspec
 import numpy as np
-from scipy.linalg import expm
+import scipy
 
 from gasward.strategies.maths.chain import Chain
 
@@ -26,7 +26,9 @@ class LifeTable:
         means = np.array(chain.mean_lives_hours())
         self._mean_hours = float(means[state])
         hours = self._mean_hours * np.geomspace(*_SPAN, _POINTS)
-        chances = np.maximum(expm(chain.generator * hours[:, None, None])[:, state], _TINY)
+        chances = np.maximum(
+            scipy.linalg.expm(chain.generator * hours[:, None, None])[:, state], _TINY
+        )
         failed, alive = chances[:, -1], chances[:, :-1].sum(axis=1)
         hazard = np.where(failed < 0.5, -np.log1p(-np.minimum(failed, 0.5)), -np.log(alive))
         # Rounding must not flatten the table, which is also read backwards.
