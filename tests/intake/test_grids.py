@@ -136,7 +136,7 @@ def both_ways(pumps, monkeypatch):
         (delimited, "GRID_BYTES", 4000),
         (delimited, "_FEWEST_BYTES", 1000),
         (parquet_format, "_ROWS_AT_ONCE", 30),
-        (parquet_format, "GRID_ROWS", 60),
+        (parquet_format, "GRID_CELLS", 150),
         (sorting, "RUN_ROWS", 50),
         (sorting, "ROWS_AT_ONCE", 64),
         (sorting, "ROWS_PER_MARK", 4),
@@ -214,6 +214,14 @@ def test_a_parquet_file_gives_the_same_by_column_as_by_row(pumps, both_ways, tim
     parquet.write_table(pa.table(columns), path := pumps.directory / "export.parquet")
     taken = both_ways(path, timezone=KYIV, decimal=",")
     assert len(taken.entries) > 100 and taken.rejected
+
+
+def test_text_that_is_not_utf_8_costs_a_parquet_file_only_its_rest(pumps, both_ways):
+    tags = pa.array([b"KS1-U1.oil"] * 100 + [b"\xff"] * 20).view(pa.string())
+    table = pa.table({"time": range(1735689600, 1735689720), "tag": tags, "value": [2.5] * 120})
+    parquet.write_table(table, path := pumps.directory / "export.parquet")
+    taken = both_ways(path)
+    assert len(taken.entries) == 90 and "cannot be read" in taken.refusal.reason
 
 
 def test_of_rows_that_are_alike_only_the_first_is_read_with_care(pumps, monkeypatch):

@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 
 # A smaller file is read row by row in less time than pyarrow takes to load.
 MOST_BYTES_BY_ROW = 500_000
+# A grid of a wider table has too few rows to pay for each column.
+_MOST_GRID_COLUMNS = 150
 _JSON_SUFFIXES = {".json", ".jsonl", ".ndjson"}
 _PARQUET_MARKS = (b"PAR1", b"PARE")
 
@@ -77,11 +79,15 @@ def contents(
         raise UnreadableFileError(f"{source.name}:1: {NO_HEADER}")
     table = max(tables, key=lambda table: table.header.merit)
     read = partial(records, source, encoding, delimiter := table.delimiter or "")
-    if _is_influx(read) or not source.is_longer_than(MOST_BYTES_BY_ROW):
+    width = len(table.header.columns)
+    if (
+        width > _MOST_GRID_COLUMNS
+        or _is_influx(read)
+        or not source.is_longer_than(MOST_BYTES_BY_ROW)
+    ):
         return [stacked(table)]
     from gasward.intake.files.grids.delimited import delimited_grids
 
-    width = len(table.header.columns)
     return [_with_grids(table, partial(delimited_grids, source, encoding, delimiter, width))]
 
 

@@ -54,7 +54,7 @@ class Children(ExitStack):
         context: Any = multiprocessing.get_context(START_METHOD)
         own, theirs = context.Pipe()
         self._lines.append(self.enter_context(own))
-        with theirs, _no_interrupt():
+        with theirs, _no_interrupt(), _as_ended():
             child = context.Process(target=_serve, args=(self._start, theirs), daemon=True)
             child.start()
             for step in (child.close, child.join, child.kill):

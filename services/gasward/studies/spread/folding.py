@@ -28,6 +28,8 @@ from gasward.unit.profile import Rulebook
 ROUND_ENTRIES = 4096
 # A file that is sorted by unit keeps several children busy only if they may run so far ahead.
 _MOST_ROUNDS_AHEAD = 16
+# The parent could not read fast enough for more.
+_MOST_CHILDREN = 16
 _FINISHED = (Prognosis, Advisory, Alert)
 _PARENT = -1
 _NEVER_TOLD = ("machine", "section")
@@ -40,7 +42,7 @@ Caused = tuple[list[tuple[type, bytes]], list[Any]]
 
 def replay_files(replay: Replay, engine: Engine, inputs: Iterable[Input | Rejected]) -> None:
     rest, per_child = within_room(engine.fleet, inputs), entries_per_child()
-    head = list(islice(rest, per_child * usable_cores()))
+    head = list(islice(rest, per_child * min(usable_cores(), _MOST_CHILDREN)))
     if (most_children := len(head) // per_child) < 2:
         replay.run(engine, chain(head, rest))
         return

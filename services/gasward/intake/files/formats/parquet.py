@@ -20,30 +20,31 @@ from gasward.intake.files.grids.texts import as_array
 from gasward.intake.files.source import Source
 from gasward.intake.mistakes import UnreadableFileError
 
-GRID_ROWS = 100_000
+GRID_CELLS = 300_000
 _ROWS_AT_ONCE = 4096
 # A folder of a partitioned data set, whose column the file itself lacks.
 _PARTITION = re.compile(r"(\w+)=(.+)")
 _PARTS_OF_DATES = ("year", "month", "day", "hour", "date", "dt")
 _PANDAS_INDEX = re.compile(r"__index_level_\d+__")
+_DAMAGE = (pa.ArrowException, OSError, ValueError)
 _PER_HOUR = {"s": 3.6e3, "ms": 3.6e6, "us": 3.6e9, "ns": 3.6e12}
 
 
 def parquet_records(source: Source) -> Iterator[Record]:
-    for grid in _grids(source, _ROWS_AT_ONCE):
+    for grid in _grids(source, 0):
         yield from grid.records(np.arange(len(grid)))
 
 
 def parquet_grids(source: Source) -> Iterator[Grid]:
-    return _grids(source, GRID_ROWS)
+    return _grids(source, GRID_CELLS)
 
 
-def _grids(source: Source, rows: int) -> Iterator[Grid]:
+def _grids(source: Source, cells: int) -> Iterator[Grid]:
     with source.open() as file:
         try:
             reader = parquet.ParquetFile(file)
             headings = [name for name, _ in _columns(reader.schema_arrow.empty_table())]
-        except (pa.ArrowException, OSError, ValueError) as error:
+        except _DAMAGE as error:
             raise UnreadableFileError(
                 f"{source.name}: this is not a Parquet file that can be read ({error}). "
                 "It may be cut short or encrypted. Copy or export it again."
@@ -54,9 +55,11 @@ def _grids(source: Source, rows: int) -> Iterator[Grid]:
         }
         names = [Cells.same(name, 1) for name in (*headings, *lacking)]
         yield Grid(np.array([1]), np.array([len(names)]), names, "\t")
-        yield from worked_ahead(
-            partial(_grid, [*lacking.values()]), _stretches(source, reader, rows)
-        )
+        stretches = _stretches(source, reader, cells // max(len(headings), 1))
+        try:
+            yield from worked_ahead(partial(_grid, [*lacking.values()]), stretches)
+        except _DAMAGE as error:
+            source.damage = str(error)
 
 
 def _stretches(source: Source, reader: Any, rows: int) -> Iterator[tuple[int, Any]]:
@@ -64,11 +67,14 @@ def _stretches(source: Source, reader: Any, rows: int) -> Iterator[tuple[int, An
     line, batches = 2, []
     try:
         for batch in reader.iter_batches(_ROWS_AT_ONCE, use_threads=False):
+            for values in batch.columns:
+                # Arrow does not see for itself that a text is not UTF-8.
+                values.validate(full=not types.is_primitive(values.type))
             batches.append(batch)
-            if sum(map(len, batches)) >= rows:
+            if sum(map(len, batches)) > rows:
                 yield line, pa.Table.from_batches(batches)
                 line, batches = line + sum(map(len, batches)), []
-    except (pa.ArrowException, OSError, ValueError) as error:
+    except _DAMAGE as error:
         source.damage = str(error)
     if any(map(len, batches)):
         yield line, pa.Table.from_batches(batches)
