@@ -119,6 +119,27 @@ def test_what_is_not_metal_loss_is_never_called_safe(feature):
     assert listing(line).defects[1]["safe_mpa"] is listing(line).digs[0]["safe_mpa"] is None
 
 
+@pytest.mark.parametrize("feature", ["gouge", "seam-weld", "crack", "other"])
+@pytest.mark.parametrize(
+    ("size", "priority", "limit_mpa"), [(IMMEDIATE, 1, 4.8856), (SCHEDULED, 2, 6.1471)]
+)
+def test_a_second_fault_never_makes_lost_wall_less_urgent(feature, size, priority, limit_mpa):
+    line = walled()
+    said = line.feed(
+        gauge(0, p_in=7, p_out=7),
+        defect("pit", 98, BARELY_SCHEDULED),
+        defect("x", 100, size, feature=feature),
+    )
+    told = said.advisory.evidence
+    assert (said.advisory.priority, told["limit_mpa"], told["safe_mpa"]) == (
+        priority,
+        limit_mpa,
+        None,
+    )
+    assert (said.alert.evidence["limit_mpa"], said.alert.evidence["safe_mpa"]) == (limit_mpa, None)
+    assert listing(line).digs[0]["safe_mpa"] is None
+
+
 def test_a_dent_that_an_engineer_accepts_stays_until_it_is_found_deeper():
     line, dent = walled(), {"feature": "dent"}
     line.feed(defect("x", 100, (20, 300), **dent))
@@ -228,6 +249,57 @@ def test_a_dig_of_one_pit_leaves_its_neighbour_alone():
     assert [dig.priority for dig in open_digs(line)] == [1]
 
 
+@pytest.mark.parametrize(("name", "neighbour"), [("a", True), (None, True), (None, False)])
+def test_the_dig_of_a_small_pit_does_not_erase_a_grave_one_beside_it(name, neighbour):
+    line = walled()
+    line.feed(defect("a", 500, IMMEDIATE), *[defect("b", 501, (3, 30))] * neighbour)
+    line.feed(defect(name, 501, (3, 30), 48, dig=True))
+    assert [(d["class"], d["source"]) for d in listing(line).defects] == [
+        ("immediate", "pig"),
+        ("monitored", "dig"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("fields", "method", "digs"),
+    [
+        ({"leak": True}, "grinding", 1),
+        ({"leak": True}, "clamp", 0),
+        ({"feature": "crack"}, "composite-wrap", 1),
+        ({"side": "internal"}, "patch", 1),
+        ({"feature": "other"}, "sleeve-a", 0),
+    ],
+)
+def test_a_method_that_cannot_mend_a_defect_leaves_it_open_through_later_runs(fields, method, digs):
+    line = walled()
+    line.feed(
+        defect("a", 500, SCHEDULED, **fields), repair(499, 24, length_m=3, repair_method=method)
+    )
+    line.feed(defect("a", 500, SCHEDULED, YEAR_HOURS, **fields | {"leak": False}))
+    assert len(open_digs(line)) == len(line.said.rejected) == digs
+
+
+def test_a_sleeve_from_before_the_first_run_covers_what_that_sees_and_says_so():
+    line = walled()
+    line.feed(defect("a", 500, SCHEDULED))
+    (told,) = line.feed(repair(499, -9000, length_m=3, repair_method="sleeve-b")).rejected
+    assert "first seen after this repair" in told.reason
+    assert not open_digs(line)
+
+
+def test_a_run_from_the_other_end_is_questioned_and_moves_nothing():
+    line, pits = walled(), CorrodedLine(300)
+    line.feed(*pits.entries())
+    before = [each["position_m"] for each in listing(line).defects]
+    rows = [row | {"position_m": 100_000 - row["position_m"], "run": "B"} for row in pits.run(5)]
+    said = line.feed(*(event("defect", 5 * YEAR_HOURS, **row) for row in rows))
+    (asked,) = (each for each in said.advisories if each.rule == "defect-run")
+    assert [each["position_m"] for each in listing(line).defects if each["missing"]] == before
+    assert not lacking_in([asked.model_dump()])
+    said = line.feed(event("retraction", 5 * YEAR_HOURS, retracts="run:B"))
+    assert [each.status for each in said.advisories if each.id == asked.id] == ["withdrawn"]
+
+
 def two_digs():
     line = walled()
     line.feed(defect("a", 500, IMMEDIATE), defect("b", 9000, SCHEDULED))
@@ -246,8 +318,11 @@ def test_a_repair_closes_what_it_covers_and_its_retraction_brings_that_back():
     ("work", "remark"),
     [
         (repair(None, 24), "gives no `position_m`"),
-        (repair(700, 24), "no known defect"),
-        (repair(500, 24, length_m=0.3), "no known defect"),
+        (repair(700, 24), "no defect that was known"),
+        (repair(500, 24, length_m=0.3), "only part of a (500.00 to 500.80 m)"),
+        (repair(499, 24, length_m=9500, repair_method="sleeve-b"), "looks like millimetres"),
+        (repair(500, 24, repair_method="grinding"), "grinding is no repair for a"),
+        (repair(500, -9000), "no defect that was known"),
         (repair(500_000, 24), "beyond the section"),
         (event("maintenance", 24, work="overhaul"), ""),
     ],

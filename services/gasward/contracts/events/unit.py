@@ -67,7 +67,8 @@ class Maintenance(BaseEvent):
         None, description="The run by which `position_m` is measured; by default the latest."
     )
     repair_method: RepairMethod | None = Field(
-        None, description="By default a sleeve, under which later runs still see the defect."
+        None,
+        description="By default a sleeve over the defects known there, which later runs still see.",
     )
 
     @field_validator("restores")

@@ -56,10 +56,11 @@ class Flaws:
     mm_per_year: Floats
     seen_s: Floats
     is_metal_loss: Flags
+    # It takes wall away, and so is at best as strong as metal loss of its size.
+    thins: Flags
     leaks: Flags
     # NaN where there is none.
     failure_mpa: Floats
-    safe_mpa: Floats
     grade: Indices
     due_s: Floats
     # When its growth makes it immediate. For one that is so already, it lies in the past.
@@ -104,15 +105,16 @@ def assessed(history: History, wall: Wall) -> Flaws:
     into_mm = (history.position_m[rows] - start_m[flaw_of]) * 1000
     length_mm = np.round(most(into_mm + np.nan_to_num(marks.length_mm[rows])), 3)
     sized, leaks = is_sized[lead], most(seen.leaks[rows].astype(float)) > 0
+    # What has no class may be metal loss, unless it is deeper than the wall.
+    is_bent = np.isin(seen.feature[lead], SHAPES) & (seen.feature[lead] != "other")
+    thins = sized | (~is_bent & (marks.depth_mm[lead] <= wall_mm))
 
     def reaches_s(pressure_mpa: float) -> Floats:
         years = years_to(steel.critical_depth_mm(wall_mm, length_mm, pressure_mpa), depth_mm, rate)
         years = np.where(years < 0, years, np.minimum(years, FARTHEST_YEARS))
-        return np.where(sized, seen_s + years * SECONDS_PER_YEAR, np.inf)
+        return np.where(thins, seen_s + years * SECONDS_PER_YEAR, np.inf)
 
-    # What has no class may be metal loss, unless it is deeper than the wall.
-    may_be_loss = (seen.feature[lead] == "other") & (marks.depth_mm[lead] <= wall_mm)
-    is_deep = is_too_deep(wall_mm, depth_mm) & (may_be_loss | ~np.isin(seen.feature[lead], SHAPES))
+    is_deep = thins & is_too_deep(wall_mm, depth_mm)
     immediate_s = reaches_s(wall.immediate_factor * wall.maop_mpa)
     immediate_s = np.where(is_deep, np.minimum(immediate_s, seen_s), immediate_s)
     immediate_s[leaks] = -np.inf
@@ -130,9 +132,8 @@ def assessed(history: History, wall: Wall) -> Flaws:
     has_figure = sized & ~leaks
     return Flaws(
         *(rows, flaw_of, lead, np.bincount(flaw_of), start_m, length_mm, wall_mm, depth_mm),
-        *(rate, seen_s, sized, leaks),
+        *(rate, seen_s, sized, thins, leaks),
         failure_mpa=np.where(has_figure, steel.failure_mpa(wall_mm, depth_mm, length_mm), np.nan),
-        safe_mpa=np.where(sized, safe_mpa(wall, wall_mm, depth_mm, length_mm), np.nan),
         grade=grade,
         due_s=due_s,
         immediate_s=immediate_s,

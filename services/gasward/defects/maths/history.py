@@ -1,5 +1,6 @@
 """Follows each defect through the runs, the digs and the repairs, in the order of their dates."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,6 +11,7 @@ from gasward.contracts.instants import SECONDS_PER_DAY
 from gasward.defects.maths import growth
 from gasward.defects.maths.interaction import Indices
 from gasward.defects.maths.matching import Drift, Marks, matched
+from gasward.defects.maths.methods import can_mend
 from gasward.defects.maths.sightings import (
     METAL_LOSS,
     SECONDS_PER_YEAR,
@@ -30,6 +32,10 @@ _LEAST_YEARS, _FEWEST_PAIRS = 0.5, 10
 # How far off a place may be: as a crew gives a defect's, as it gives a repair's ends, and as a
 # later run sees what lies under that.
 _AT_M, _ENDS_M, _UNDER_M = 1.0, 0.1, 0.5
+# A dig is of the defect that begins this near, or of one of like length that lies this near.
+_SAME_START_M, _BESIDE_M, _LIKE_LENGTH = 0.1, 0.3, 0.4
+# Runs of enough defects that share less than this have matched by chance.
+_LEAST_SHARED = 0.3
 _REMOVES_DEFECT = ("cut-out", "grinding", "weld-deposit")
 _HOLDS_PRESSURE = ("sleeve-b", "clamp")
 
@@ -41,6 +47,8 @@ class Run:
     time_s: float
     # From the odometer before it. None for a few stray defects, which are no inspection.
     drift: Drift | None = None
+    # The share that it has in common with earlier runs, if that is too little to believe.
+    misfit_share: float | None = None
 
 
 @dataclass(slots=True)
@@ -49,9 +57,13 @@ class Mended:
 
     repair: Repair
     span_m: Floats
-    covered: int
+    covered: Indices
     # What a later run may see under it without that being news.
     deepest_mm: float
+    # Defects that its method cannot mend, that reach beyond it, and that later runs saw under it.
+    unsuited: Indices
+    in_part: Indices
+    seen_under: Indices
 
 
 class History:
@@ -108,6 +120,10 @@ class History:
         of_old, of_new = matched(self._marks(known), self._marks(run.rows))
         twins = self._namesakes(np.delete(known, of_old), np.delete(run.rows, of_new))
         old, new = np.r_[known[of_old], twins[:, 0]], np.r_[run.rows[of_new], twins[:, 1]]
+        features = self.seen.feature
+        could_match = (Counter(features[known]) & Counter(features[run.rows])).total()
+        if could_match >= _FEWEST_PAIRS and len(old) < _LEAST_SHARED * could_match:
+            run.misfit_share, old, new = len(old) / could_match, old[:0], new[:0]
         if len(run.rows) >= min(3, len(known) / 2):
             run.drift = Drift.between(self.position_m[old], self.position_m[new])
             self.position_m[self.stands] = run.drift.moved_m(self.position_m[self.stands])
@@ -117,7 +133,8 @@ class History:
         self.runs.append(run)
         self.stands[run.rows] = True
         self.mended_by[new] = self.mended_by[old]
-        self._cover(run.rows)
+        if run.misfit_share is None:
+            self._cover(run.rows)
         # One that has outgrown its repair starts afresh, and the repair stays with the earlier.
         is_same = (self.mended_by[old] == UNREPAIRED) | (self.mended_by[new] != UNREPAIRED)
         self._succeed(old[is_same], new[is_same])
@@ -167,18 +184,30 @@ class History:
         seen, marks = self.seen, self.seen.marks
         start_m, end_m = self.position_m[rows], self._end_m(rows)
         for number, mended in enumerate(self.mended):
-            if mended.repair.method not in _REMOVES_DEFECT:
+            # Nothing says that work with no method, on no known defect, was a sleeve.
+            method, has_covered = mended.repair.method, len(mended.covered) > 0
+            if method not in _REMOVES_DEFECT and (method or has_covered):
                 from_m, to_m = mended.span_m[0] - _UNDER_M, mended.span_m[1] + _UNDER_M
                 near = slice(*np.searchsorted(start_m, [from_m, to_m]))
-                is_under = end_m[near] <= to_m if mended.covered or mended.repair.length_m else ...
-                self.mended_by[rows[near][is_under]] = number
+                is_under = end_m[near] <= to_m if has_covered or mended.repair.length_m else ...
+                under = rows[near][is_under]
+                mended.seen_under = under[self._is_mendable(method, under)]
+                self.mended_by[mended.seen_under] = number
         deepest_mm = np.array([*(each.deepest_mm for each in self.mended), np.inf])
         noise_mm = np.maximum(2 * marks.tolerance_mm[rows], 0.1 * seen.wall_mm[rows])
         has_grown = marks.depth_mm[rows] > deepest_mm[self.mended_by[rows]] + noise_mm
         self.mended_by[rows[has_grown | seen.leaks[rows]]] = UNREPAIRED
 
+    def _is_mendable(self, method: str | None, rows: Indices) -> Flags:
+        seen = self.seen
+        shares = seen.marks.depth_mm[rows] / seen.wall_mm[rows]
+        kinds = zip(seen.feature[rows], seen.side[rows], shares, seen.leaks[rows], strict=True)
+        return np.array(
+            [can_mend(method, f, side, x, leaks=leaks) for f, side, x, leaks in kinds], bool
+        )
+
     def _take_dig(self, row: int) -> None:
-        """It replaces the defect of its id nearby, or else those of its kind that it overlaps."""
+        """It replaces the defect that fits its place best, and any others that lie inside it."""
         seen, marks = self.seen, self.seen.marks
         start_m = self.position_m[row] = self._on_latest(self.position_m[row], seen.run[row])
         end_m = float(self._end_m(np.array([row]))[0])
@@ -189,10 +218,15 @@ class History:
         apart_m = np.maximum(self.position_m[near] - end_m, start_m - self._end_m(near))
         turned = np.abs((marks.clock[near] - marks.clock[row] + 6) % 12 - 6)
         is_alike = (marks.kind[near] == marks.kind[row]) & ~(turned > 1.5) & ~is_fresh
-        is_named = (seen.name[near] == seen.name[row]) & (seen.name[row] is not None)
+        names = seen.name[np.array([near, self.before[near]])]
+        is_named = (names == seen.name[row]).any(axis=0) & (seen.name[row] is not None)
         is_inside = (self.position_m[near] >= start_m - 0.05) & (self._end_m(near) <= end_m + 0.05)
-        is_candidate = is_named if is_named.any() else is_alike & (apart_m <= _AT_M)
-        off_m = np.abs(self.position_m[near] - start_m) + np.maximum(apart_m, 0)
+        off_m = np.abs(self.position_m[near] - start_m)
+        is_as_long = ~(marks.length_mm[row] < _LIKE_LENGTH * marks.length_mm[near])
+        is_there = is_alike & ((off_m <= _SAME_START_M) | (is_as_long & (apart_m <= _BESIDE_M)))
+        # An id settles a near thing, but a crew may number its digs afresh.
+        is_candidate = is_there | is_named
+        off_m += np.maximum(apart_m, 0) - _BESIDE_M * is_named
         nearest = near[is_candidate][np.argsort(off_m[is_candidate], kind="stable")[:1]]
         old = np.r_[np.setdiff1d(near[is_alike & is_inside], nearest), nearest]
         old = old[self.mended_by[old] == UNREPAIRED]
@@ -202,7 +236,10 @@ class History:
         for number, mended in reversed([*enumerate(self.mended)]):
             if seen.time_s[row] - mended.repair.latest_s > SECONDS_PER_DAY or seen.leaks[row]:
                 break
-            if mended.span_m[0] - _UNDER_M <= start_m and end_m <= mended.span_m[1] + _UNDER_M:
+            is_under = (
+                mended.span_m[0] - _UNDER_M <= start_m and end_m <= mended.span_m[1] + _UNDER_M
+            )
+            if is_under and self._is_mendable(mended.repair.method, np.array([row]))[0]:
                 self.mended_by[row] = number
 
     def _take_repair(self, repair: Repair) -> None:
@@ -224,13 +261,20 @@ class History:
             else:
                 rows = self._standing_within(-np.inf, from_m + _AT_M)
                 rows = rows[self._end_m(rows) >= from_m - _AT_M]
+        touched = self._standing_within(-np.inf, to_m)
+        touched = touched[
+            (self._end_m(touched) >= from_m) & (self.mended_by[touched] == UNREPAIRED)
+        ]
+        in_part, is_mendable = np.setdiff1d(touched, rows), self._is_mendable(repair.method, rows)
+        unsuited = rows[~is_mendable & (self.mended_by[rows] == UNREPAIRED)]
+        rows = rows[is_mendable]
         ends_m = np.r_[from_m, to_m, self.position_m[rows], self._end_m(rows)]
         depths_mm = self.seen.marks.depth_mm[rows]
         is_bounded = np.isfinite(depths_mm).any() and repair.method not in _HOLDS_PRESSURE
         deepest_mm = float(np.nanmax(depths_mm)) if is_bounded else np.inf
         self.mended_by[rows[self.mended_by[rows] == UNREPAIRED]] = len(self.mended)
         span_m = np.array([ends_m.min(), ends_m.max()])
-        self.mended.append(Mended(repair, span_m, len(rows), deepest_mm))
+        self.mended.append(Mended(repair, span_m, rows, deepest_mm, unsuited, in_part, rows[:0]))
 
     def _standing_within(self, from_m: float, to_m: float) -> Indices:
         return np.flatnonzero(self.stands & (self.position_m >= from_m) & (self.position_m <= to_m))

@@ -59,22 +59,36 @@ def allowed_methods(
     return [*outright, "cut-out"], conditional
 
 
-def _rows(damage: Damage, outer_mm: float) -> Iterable[str]:
-    share, feature = damage.depth_mm / damage.wall_mm, damage.feature
+def can_mend(
+    method: str | None, feature: str, side: str | None, share: float, *, leaks: bool
+) -> bool:
+    """Whether work that was done can have mended it. An engineer has seen what has no class."""
+    if method not in METHODS:
+        return True
+    rows = _rows_of_kind(METAL_LOSS if feature == "other" else feature, side, share, leaks=leaks)
+    return all(row[METHODS.index(method)] != "-" for row in rows)
+
+
+def _rows_of_kind(feature: str, side: str | None, share: float, *, leaks: bool) -> Iterable[str]:
     if feature in ("crack", "gouge", "stress-corrosion"):
         yield TABLE["crack under 0.4" if share < 0.4 else "crack over 0.4"]
     if feature not in (METAL_LOSS, "crack", "gouge"):
         yield TABLE.get(feature, _NOTHING)
     elif share >= DEEPEST_SHARE:
         yield TABLE["pit over 0.8"]
-    if damage.leaks:
+    if leaks:
         yield TABLE["leak"]
-    if damage.side in ("internal", "mid-wall"):
+    if side in ("internal", "mid-wall"):
         yield TABLE["internal"]
-    if damage.size_mm > _LARGE_MM:
-        yield TABLE["large area"]
     if not share <= _GROUND_SHARE:
         yield "-yyyyyy"
+
+
+def _rows(damage: Damage, outer_mm: float) -> Iterable[str]:
+    share = damage.depth_mm / damage.wall_mm
+    yield from _rows_of_kind(damage.feature, damage.side, share, leaks=damage.leaks)
+    if damage.size_mm > _LARGE_MM:
+        yield TABLE["large area"]
     is_small = damage.size_mm <= _DEPOSIT_SIZE_MM and damage.from_defect_mm >= _DEPOSIT_CLEAR_MM
     if not (is_small and damage.wall_mm - damage.depth_mm >= _DEPOSIT_WALL_MM):
         yield "y-yyyyy"

@@ -8,7 +8,7 @@ from gasward.defects.maths.methods import WELDED, spool_m
 from gasward.defects.maths.sightings import SECONDS_PER_YEAR
 from gasward.defects.rules import words
 from gasward.defects.rules.limits import Line, failure_mpa
-from gasward.defects.rules.memory import Defects, Dig, Outlook, Spot
+from gasward.defects.rules.memory import Defects, Dig, Digest, Outlook, Spot
 from gasward.defects.rules.outlook import grade_at
 from gasward.defects.rules.prices import comparison
 from gasward.unit.facts import NEVER, Unit
@@ -17,10 +17,11 @@ from gasward.unit.ids import fingerprint
 from gasward.unit.priority import INSPECTION, PREVENTIVE, RESTORATION
 from gasward.unit.wording import money_text
 
-MORE_DIGS, NEXT_RUN = "more-digs", "defect-inspection"
+MORE_DIGS, NEXT_RUN, MISFIT = "more-digs", "defect-inspection", "defect-run"
 _PRIORITIES = (1, RESTORATION, RESTORATION, RESTORATION, PREVENTIVE)
 # A pig and its crew are booked months ahead.
 _RUN_LEAD_S = 180 * SECONDS_PER_DAY
+_CHECK_WITHIN_S = 30 * SECONDS_PER_DAY
 # What follows the line's duty of the day, and so is no reason for a revision.
 _PASSING = ("gas_saved_m3", "flow_kept", "live_cost", "emptied_cost")
 # Names, and figures that a new run changes though the dig stays the same.
@@ -40,7 +41,7 @@ class DigAdvice:
         self._has_strength = weakest.is_sized and not (
             dig.spots[0].leaks or (dig.unassessed and self._limit_mpa >= wall.maop_mpa)
         )
-        is_limiting = self._has_strength and self._limit_mpa < wall.maop_mpa
+        is_limiting = self._limit_mpa < wall.maop_mpa and not dig.spots[0].leaks
         self._spot = weakest if is_limiting else dig.spots[0]
         if self._has_strength and not is_limiting:
             self._limit_mpa = limits[0]
@@ -138,6 +139,8 @@ class DigAdvice:
             why = f"there is {what}. Use no digging machines; for a large leak, empty the pipe."
         elif not spot.is_sized or not self._has_strength:
             why = f"an engineer must assess {what}, as no formula here gives its strength."
+            if limit is not None:
+                why += " Even plain metal loss of that size would not allow the full pressure."
         elif failure is None:
             why = f"{what} is so deep that it may leak at any time."
         elif self._limit_mpa >= self._line.wall.maop_mpa:
@@ -238,6 +241,23 @@ def more_digs(unit: Unit, first: DigAdvice, outlook: Outlook) -> Need:
     priority, due_s = _PRIORITIES[first.grade], round(first.dig.due_s)
     stage = f"{fingerprint(repr((evidence, due_s // SECONDS_PER_DAY))):x}"
     return Need(MORE_DIGS, DEFECT, "inspection", priority, due_s, reason, evidence, stage=stage)
+
+
+def misfit_run(unit: Unit, digest: Digest) -> Need | None:
+    if digest.misfit_share is None or unit.time_s < digest.inspected_s:
+        return None
+    reason = (
+        f"Check run {digest.run} of {unit.name}: only {100 * digest.misfit_share:.0f} % of its "
+        "defects could be among the earlier ones. Is it of another section, or counted from "
+        "another origin or the other end? If so, retract "
+        f"`run:{digest.run}` and send it again with a higher `--revision`, and with `--inlet-at` "
+        "or `--reversed`. Until then the defects of both count, and no growth is measured."
+    )
+    evidence = {"run": digest.run, "matched_share": round(digest.misfit_share, 2)}
+    due_s = digest.inspected_s + _CHECK_WITHIN_S
+    return Need(
+        MISFIT, MISFIT, "inspection", RESTORATION, due_s, reason, evidence, stage=str(digest.run)
+    )
 
 
 def next_run_s(memory: Defects) -> float | None:

@@ -16,6 +16,7 @@ from gasward.defects.maths.sightings import SECONDS_PER_YEAR
 from gasward.defects.maths.strength import Floats
 from gasward.defects.rules.limits import limits_mpa
 from gasward.defects.rules.memory import Dig, Digest, Rest, Spot
+from gasward.defects.rules.remarks import remarks_on_repairs
 from gasward.defects.rules.sites import Sites
 from gasward.defects.rules.survey import Survey
 from gasward.defects.settings import Wall
@@ -27,21 +28,13 @@ _YEARS_AHEAD = (0, 1, 2, 3, 5, 7, 10, 15, 20, 30)
 # Limits that are closer than this are as good as equal.
 _LIMIT_STEP_MPA = 0.02
 _LANDMARK_DAYS = 6
-_UNPLACED = (
-    "this repair gives no `position_m`, nor the work order of one dig, so it closes no dig. If it "
-    "mended the wall, send it again with its place and a higher `revision`."
-)
-_COVERS_NONE = (
-    "no known defect lies within this repair, so it closes no dig. It is remembered. Check its "
-    "`position_m`, which is where it begins, and its `length_m`."
-)
 
 
 def digest_of(survey: Survey, wall: Wall, sites: Sites) -> Digest:
     history, flaws = survey.history, survey.flaws
     if not len(history.seen):
         return Digest(tally=_tally(survey, wall))
-    table = DigTable(survey)
+    table = DigTable(survey, wall)
     until_s = history.seen.time_s[-1] + _YEARS_AHEAD[-1] * SECONDS_PER_YEAR
     keys = sites.follow(survey, table.dig_of_row)
     chosen = sorted({*_candidates(table, wall, until_s), *keys})
@@ -61,10 +54,11 @@ def digest_of(survey: Survey, wall: Wall, sites: Sites) -> Digest:
         sites=sites.remembered,
         landmarks=_landmarks(history),
         closes=sites.closes,
-        unused=_unused(history),
+        unused=remarks_on_repairs(history),
         tally=_tally(survey, wall),
     )
     if inspections:
+        digest.misfit_share = inspections[-1].misfit_share
         digest.inspected_s = inspections[-1].time_s
         digest.inspection_years = grades.inspection_years(flaws, digest.inspected_s, wall)
     return digest
@@ -78,8 +72,9 @@ def opens_s(dig: Dig, wall: Wall) -> float:
 class DigTable:
     """A row for each dig of a survey."""
 
-    def __init__(self, survey: Survey) -> None:
+    def __init__(self, survey: Survey, wall: Wall) -> None:
         self._survey, flaws = survey, survey.flaws
+        self.flaw_limit_mpa = _flaw_limits_mpa(survey, wall, 0.0)[0]
         sizes = np.array([*map(len, survey.digs)], np.intp)
         self._flaws = np.fromiter(chain.from_iterable(survey.digs), np.intp)
         self._starts = np.cumsum(sizes) - sizes
@@ -100,14 +95,10 @@ class DigTable:
     def dig(self, number: int, key: str, wall: Wall) -> Dig:
         survey, flaws = self._survey, self._survey.flaws
         own = np.array(survey.digs[number])
-        sized, shown = own[flaws.is_metal_loss[own]], [own[0]]
-        if len(sized):
-            shown += [
-                sized[flaws.safe_mpa[sized].argmin()],
-                sized[flaws.immediate_s[sized].argmin()],
-            ]
-            shares = flaws.depth_mm[sized] / flaws.wall_mm[sized]
-            shown.append(sized[shares.argmax()])
+        thin, shown = own[flaws.thins[own]], [own[0], own[self.flaw_limit_mpa[own].argmin()]]
+        if len(thin):
+            shares = flaws.depth_mm[thin] / flaws.wall_mm[thin]
+            shown += [thin[flaws.immediate_s[thin].argmin()], thin[shares.argmax()]]
         features = survey.history.seen.feature[flaws.lead[own[~flaws.is_metal_loss[own]]]]
         return Dig(
             key,
@@ -131,7 +122,7 @@ class DigTable:
         places = np.flatnonzero(self.dig_of_row[flaws.rows] == number)
         rows, flaw = flaws.rows[places], flaws.flaw_of[places]
         years = np.maximum(0.0, due_s - flaws.seen_s[flaw]) / SECONDS_PER_YEAR
-        grown_mm = flaws.mm_per_year[flaw] * years * flaws.is_metal_loss[flaw]
+        grown_mm = flaws.mm_per_year[flaw] * years * flaws.thins[flaw]
         columns = (
             seen.feature[rows],
             seen.side[rows],
@@ -170,6 +161,7 @@ def spot_of(survey: Survey, flaw: int) -> Spot:
         float(flaws.immediate_s[flaw]),
         members=int(flaws.members[flaw]),
         is_sized=bool(flaws.is_metal_loss[flaw]),
+        thins=bool(flaws.thins[flaw]),
         leaks=bool(flaws.leaks[flaw]),
         is_dug=bool(seen.is_dug[row]),
         is_missing=bool(survey.history.is_missing[row]),
@@ -201,29 +193,27 @@ def _rest(table: DigTable, rest: Indices, wall: Wall, until_s: float) -> Rest:
         months = np.where(is_so, 0, np.ceil(times_s / MONTH_S))[is_so | (times_s <= until_s)]
         return dict(sorted(Counter(months.astype(int).tolist()).items()))
 
-    grade, due_s = table.grade[rest], table.due_s[rest]
+    grade, due_s, immediate_s = table.grade[rest], table.due_s[rest], table.immediate_s[rest]
     is_unassessed = np.isin(grade, (grades.SHARP, grades.UNASSESSED))
-    is_due = grade != grades.MONITORED
+    is_due, is_immediate = grade != grades.MONITORED, grade == grades.IMMEDIATE
     return Rest(
-        by_month(
-            np.where(is_unassessed, np.inf, table.immediate_s[rest]), grade == grades.IMMEDIATE
-        ),
+        by_month(immediate_s, is_immediate),
         by_month(due_s, is_due),
         by_month(due_s - wall.lead_days * SECONDS_PER_DAY, is_due),
         len(rest),
         int(is_unassessed.sum()),
+        by_month(immediate_s[is_unassessed], is_immediate[is_unassessed]),
     )
 
 
-def flaw_limits_mpa(survey: Survey, wall: Wall, years: Floats | float) -> tuple[Floats, Floats]:
+def _flaw_limits_mpa(survey: Survey, wall: Wall, years: Floats | float) -> tuple[Floats, Floats]:
     """With the depths that they rest on. A pressure at discovery that no list gives is MAOP."""
     flaws, seen = survey.flaws, survey.history.seen
-    depth_mm = flaws.depth_mm + flaws.mm_per_year * years * flaws.is_metal_loss
+    depth_mm = flaws.depth_mm + flaws.mm_per_year * years * flaws.thins
     found_mpa = np.fmin(seen.pressure_mpa[flaws.lead], wall.maop_mpa)
-    is_weakened = flaws.is_metal_loss | (flaws.grade == grades.IMMEDIATE)
     sizes = flaws.wall_mm, depth_mm, flaws.length_mm
-    limit_mpa = limits_mpa(wall, *sizes, flaws.is_metal_loss, flaws.leaks, found_mpa)
-    return np.where(is_weakened, limit_mpa, np.inf), depth_mm
+    flags = flaws.is_metal_loss, flaws.thins, flaws.leaks
+    return limits_mpa(wall, *sizes, *flags, found_mpa), depth_mm
 
 
 def _weakest(survey: Survey, wall: Wall) -> list[int]:
@@ -232,7 +222,7 @@ def _weakest(survey: Survey, wall: Wall) -> list[int]:
     order = np.argsort(flaws.start_m, kind="stable")
     unseen_years = (survey.history.seen.time_s[-1] - flaws.seen_s) / SECONDS_PER_YEAR
     for years in _YEARS_AHEAD:
-        limit_mpa, depth_mm = flaw_limits_mpa(survey, wall, unseen_years + years)
+        limit_mpa, depth_mm = _flaw_limits_mpa(survey, wall, unseen_years + years)
         is_deep = grades.is_too_deep(flaws.wall_mm, depth_mm)
         # The limits of deep ones may be lower still, by the pressure at which they were found.
         for kind in (is_deep, ~is_deep):
@@ -253,22 +243,10 @@ def _landmarks(history: History) -> list[str]:
     return list(seen.identity[sorted({0, *began, *ends[-_LANDMARK_DAYS:].tolist()})])
 
 
-def _unused(history: History) -> dict[str, str]:
-    """A sleeve that a pig reports need have no defect under it."""
-    seen_s = {run.time_s for run in history.runs}
-    idle = (m.repair for m in history.mended if not m.covered)
-    since_s = history.seen.time_s[0]
-    return dict.fromkeys(history.unplaced, _UNPLACED) | {
-        repair.id: _COVERS_NONE
-        for repair in idle
-        if repair.time_s not in seen_s and repair.time_s > since_s
-    }
-
-
 def _tally(survey: Survey, wall: Wall) -> dict[str, float | None]:
     history = survey.history
     is_repaired = history.mended_by != UNREPAIRED
-    lowest_mpa = flaw_limits_mpa(survey, wall, 0.0)[0].min(initial=np.inf)
+    lowest_mpa = _flaw_limits_mpa(survey, wall, 0.0)[0].min(initial=np.inf)
     return {
         "known": int(history.stands.sum()),
         "repaired": int((history.stands & is_repaired).sum()),

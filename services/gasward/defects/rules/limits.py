@@ -29,19 +29,23 @@ def limits_mpa(
     depth_mm: Floats,
     length_mm: Floats,
     is_sized: Flags,
+    thins: Flags,
     leaks: Flags,
     found_mpa: Floats,
 ) -> Floats:
     """Infinite where no figure can be given. It may be above MAOP, which then rules."""
-    limit_mpa = np.where(is_sized, safe_mpa(wall, wall_mm, depth_mm, length_mm), np.inf)
-    reduced_mpa = np.where(is_too_deep(wall_mm, depth_mm), wall.reduced_share * found_mpa, np.inf)
+    limit_mpa = safe_mpa(wall, wall_mm, depth_mm, length_mm)
+    # For a crack or a gouge that is only a bound: it can lower the pressure, and vouches for none.
+    limit_mpa = np.where(is_sized | (thins & (limit_mpa < wall.maop_mpa)), limit_mpa, np.inf)
+    is_deep = thins & is_too_deep(wall_mm, depth_mm)
+    reduced_mpa = np.where(is_deep, wall.reduced_share * found_mpa, np.inf)
     leaking_mpa = np.where(leaks, LEAK_SHARE * wall.maop_mpa, np.inf)
     return np.minimum(limit_mpa, np.minimum(reduced_mpa, leaking_mpa))
 
 
 def depth_at_mm(spot: Spot, time_s: float) -> float:
     years = max(0.0, time_s - spot.seen_s) / SECONDS_PER_YEAR
-    return spot.depth_mm + spot.mm_per_year * years * spot.is_sized
+    return spot.depth_mm + spot.mm_per_year * years * spot.thins
 
 
 class Duty(NamedTuple):
@@ -99,18 +103,13 @@ class Line:
         self, spots: Sequence[Spot], found: Mapping[float, Mapping[str, float]], time_s: float
     ) -> list[float]:
         """With their growth until this time."""
-        rows = []
-        for spot in spots:
-            # A dent's depth is no loss of wall.
-            is_weakened = spot.is_sized or spot.immediate_s < math.inf
-            depth_mm = depth_at_mm(spot, time_s) * is_weakened
-            found_mpa = self.found_mpa(spot, found) or self.wall.maop_mpa
-            rows.append(
-                (spot.wall_mm, depth_mm, spot.length_mm, spot.is_sized, spot.leaks, found_mpa)
-            )
-        wall_mm, depths_mm, length_mm, sized, leaks, founds_mpa = np.array(rows).reshape(-1, 6).T
+        sizes = [(spot.wall_mm, depth_at_mm(spot, time_s), spot.length_mm) for spot in spots]
+        wall_mm, depth_mm, length_mm = np.array(sizes).reshape(-1, 3).T
+        flags = [(spot.is_sized, spot.thins, spot.leaks) for spot in spots]
+        is_sized, thins, leaks = np.array(flags, bool).reshape(-1, 3).T
+        found_mpa = np.array([self.found_mpa(spot, found) or self.wall.maop_mpa for spot in spots])
         limits = limits_mpa(
-            self.wall, wall_mm, depths_mm, length_mm, sized > 0, leaks > 0, founds_mpa
+            self.wall, wall_mm, depth_mm, length_mm, is_sized, thins, leaks, found_mpa
         )
         return [*map(float, limits)]
 

@@ -24,6 +24,7 @@ class Spot(msgspec.Struct, omit_defaults=True):
     immediate_s: float
     members: int = 1
     is_sized: bool = True
+    thins: bool = True
     leaks: bool = False
     is_dug: bool = False
     # The latest run did not report it.
@@ -69,6 +70,8 @@ class Rest(msgspec.Struct):
     advisable: dict[int, int] = {}
     digs: int = 0
     unassessed: int = 0
+    # Those of the unassessed that become immediate.
+    overtaken: dict[int, int] = {}
 
 
 class Digest(msgspec.Struct):
@@ -90,6 +93,8 @@ class Digest(msgspec.Struct):
     # By the id of a repair: the digs that it closes, or why it closes none.
     closes: dict[str, list[str]] = {}
     unused: dict[str, str] = {}
+    # Of a latest run that does not fit the earlier ones: the share of defects that it shares.
+    misfit_share: float | None = None
     # For the prognosis.
     tally: dict[str, int | float | None] = {}
 

@@ -50,8 +50,9 @@ def _rest_at(rest: Rest, now_s: float) -> tuple[Counter[str], Counter[str]]:
         return sum(count for month, count in months.items() if month * MONTH_S <= now_s)
 
     immediate, due = by_now(rest.immediate), by_now(rest.scheduled)
+    unassessed = rest.unassessed - by_now(rest.overtaken)
     urgent = Counter(
-        immediate=immediate, unassessed=rest.unassessed, scheduled=due - immediate - rest.unassessed
+        immediate=immediate, unassessed=unassessed, scheduled=due - immediate - unassessed
     )
     soon = by_now(rest.advisable) - due
     return urgent + Counter(monitored=rest.digs - due), urgent + Counter(monitored=soon)

@@ -14,6 +14,8 @@ _LENGTH_TOLERANCE = 1.05
 # Depths in mm and in percent may each be rounded.
 _SAME_DEPTH_SHARE = 0.05
 _WALLS_APART = 4.0
+# A few joints. Only new pipe is longer.
+_LONGEST_REPAIR_M = 50.0
 
 
 def impossible_defect(setup: Setup, event: BaseEvent) -> str | None:
@@ -28,8 +30,20 @@ def impossible_defect(setup: Setup, event: BaseEvent) -> str | None:
 
 
 def misplaced_repair(setup: Setup, event: BaseEvent) -> str | None:
-    if type(event) is Maintenance and (event.position_m or 0.0) > farthest_m(setup.settings):
-        return _beyond_the_end(event.position_m or 0.0, farthest_m(setup.settings))
+    return repair_misfit(event, setup.settings) if type(event) is Maintenance else None
+
+
+def repair_misfit(work: Maintenance, settings: UnitSettings) -> str | None:
+    if work.position_m is None or settings.wall is None:
+        return None
+    if work.position_m > farthest_m(settings):
+        return _beyond_the_end(work.position_m, farthest_m(settings))
+    longest_m = max(_LONGEST_REPAIR_M, 2 * settings.wall.excavation_m)
+    if (work.length_m or 0.0) > longest_m and work.repair_method != "cut-out":
+        return (
+            f"a repair of {work.length_m:g} m looks like millimetres. If that much pipe was "
+            f"replaced, give `repair_method` as `cut-out`; else send parts of {longest_m:g} m."
+        )
     return None
 
 

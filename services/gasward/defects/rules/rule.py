@@ -152,8 +152,8 @@ class DefectRule(Rule[Defects]):
                 yield advice.more_digs(unit, first, outlook)
             else:
                 yield Standing(advice.MORE_DIGS)
-        if need := advice.next_run(unit, memory, self._wall.inspection_years):
-            yield need
+        next_run = advice.next_run(unit, memory, self._wall.inspection_years)
+        yield from filter(None, (next_run, advice.misfit_run(unit, memory.digest)))
 
 
 def _values_at(log: DefectLog, time_s: float) -> tuple[dict[str, float], dict[str, float]]:

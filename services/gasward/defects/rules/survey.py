@@ -13,7 +13,7 @@ from gasward.defects.maths.history import History
 from gasward.defects.maths.matching import Marks
 from gasward.defects.maths.sightings import METAL_LOSS, Repair, Sightings, Texts
 from gasward.defects.maths.strength import Floats
-from gasward.defects.rules.refusals import farthest_m, misfit
+from gasward.defects.rules.refusals import farthest_m, misfit, repair_misfit
 from gasward.defects.settings import Wall
 from gasward.fleet import UnitSettings
 from gasward.unit.record.placement import in_order, mends
@@ -52,13 +52,10 @@ def repairs_of(record: UnitRecord, settings: UnitSettings) -> list[Repair]:
     for dated in in_order(record.events.standing({"maintenance", "failure", "installation"})):
         work, filed = dated.event, record.events.get(dated.id)
         if isinstance(work, Maintenance) and work.work == "repair":
+            is_sound = repair_misfit(work, settings) is None
             if work.position_m is None and filed is not None and filed.place:
                 work = work.model_copy(update=filed.place)
-            if (
-                not is_failed
-                if work.position_m is None
-                else work.position_m <= farthest_m(settings)
-            ):
+            if is_sound and not (is_failed and work.position_m is None):
                 place = work.position_m, work.length_m, work.odometer_of
                 repairs.append(
                     Repair(dated.id, work.time, dated.latest_s, *place, work.repair_method)

@@ -12,7 +12,7 @@ from gasward.defects.maths.history import UNREPAIRED
 from gasward.defects.maths.interaction import Indices
 from gasward.defects.maths.sightings import SECONDS_PER_YEAR
 from gasward.defects.maths.strength import Floats
-from gasward.defects.rules.digest import DigTable, flaw_limits_mpa
+from gasward.defects.rules.digest import DigTable
 from gasward.defects.rules.survey import Survey, launches_inspection
 from gasward.defects.settings import Wall
 from gasward.fleet import UnitSettings
@@ -37,10 +37,8 @@ def listing_of(record: UnitRecord, settings: UnitSettings, now_s: float) -> List
     if (wall := settings.wall) is None:
         return Listing([], [], [], [], None)
     survey = Survey.of(record, settings, wall)
-    history, flaws, table = survey.history, survey.flaws, DigTable(survey)
-    safe_mpa = np.where(
-        flaws.is_metal_loss & ~flaws.leaks, flaw_limits_mpa(survey, wall, 0.0)[0], np.nan
-    )
+    history, flaws, table = survey.history, survey.flaws, DigTable(survey, wall)
+    safe_mpa = np.where(flaws.is_metal_loss & ~flaws.leaks, table.flaw_limit_mpa, np.nan)
     next_s = None
     if history.inspections:
         last_s = history.inspections[-1].time_s
@@ -81,6 +79,7 @@ def _defects(
 
     classes = shared(_classes(flaws.grade, flaws.due_s, flaws.immediate_s, now_s), "accepted")
     classes[history.mended_by[rows] != UNREPAIRED] = "repaired"
+    is_limited = table.flaw_limit_mpa < wall.maop_mpa
     rates = np.where(flaws.is_metal_loss, flaws.mm_per_year, np.nan)
     return _rows(
         {
@@ -103,6 +102,7 @@ def _defects(
             "acts_with": shared(flaws.members - 1, 0).tolist(),
             "failure_mpa": _figures(shared(flaws.failure_mpa), 4),
             "safe_mpa": _figures(shared(safe_mpa), 4),
+            "limit_mpa": _figures(shared(np.where(is_limited, table.flaw_limit_mpa, np.nan)), 4),
             "erf": _figures(shared(wall.maop_mpa / safe_mpa), 4),
             "class": classes.tolist(),
             "due": _days(shared(flaws.due_s)),
@@ -120,6 +120,7 @@ def _digs(survey: Survey, table: DigTable, wall: Wall, safe_mpa: Floats, now_s: 
     is_unknown = (table.least(flaws.is_metal_loss.astype(float)) == 0) & ~(
         least_mpa < wall.maop_mpa
     )
+    is_unknown |= table.least(table.flaw_limit_mpa) < least_mpa
     return _rows(
         {
             "from_m": table.from_m.tolist(),

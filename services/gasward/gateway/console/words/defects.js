@@ -43,6 +43,7 @@ export default {
   more_digs: ["Digs that wait for an advisory", number],
   waiting: ["Of those", group],
   interval_years: ["Between runs", measured("years")],
+  matched_share: ["Found among the earlier defects", share],
   last_run: ["Last run", date],
 
   defects: ["Wall defects", group],

@@ -87,6 +87,7 @@ const RULES = oneOf({
   "cleaning-poor": "A poor cleaning",
   defect: "A defect in the wall",
   "defect-inspection": "The wall is due for an inspection pig",
+  "defect-run": "A run that does not fit the earlier ones",
   deviation: "An early warning",
   failure: "A failure",
   "pipe-stock": "Low stock of pipe",
