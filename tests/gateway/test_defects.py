@@ -32,7 +32,8 @@ def gateway(shared_plant):
     odd = {**listed[0], "id": "odd", "position_m": 700, "feature": "other", "note": HOSTILE}
     # The browser changes L2.
     twins = [{**each, "unit": "L2"} for each in (*listed, odd)]
-    shared_plant.send([event("patrol", "L1"), *listed, odd, *twins])
+    misfit = {**twins[0], "id": "misfit", "wall_mm": 165}
+    shared_plant.send([event("patrol", "L1"), *listed, odd, misfit, *twins])
     wait_for(lambda: all(call(service, path).json.get("total") == 39 for path in (LIST, TWIN)))
     return service
 
@@ -55,6 +56,7 @@ def test_the_routes_give_a_stretch_in_order_and_as_a_spreadsheet(gateway):
         csv.DictReader(io.StringIO(call(gateway, f"{LIST}&format=csv").body.decode("utf-8-sig")))
     )
     assert len(rows) == 39
+    assert {float(row["depth_percent"] or 0) % 1 for row in rows} == {0}
     assert f"'{HOSTILE}" in {row["note"] for row in rows}
 
 
@@ -83,7 +85,10 @@ def test_a_list_does_not_push_out_the_other_events_of_its_section(gateway):
 @pytest.mark.long
 def test_an_engineer_zooms_in_and_records_a_dig_and_a_repair(gateway, visit):
     page = visit(gateway, "unit?unit=L2")
+    expect(page.get_by_text("watched for the defects in its wall")).to_be_visible()
+    expect(page.get_by_text("Until cleaning")).to_have_count(0)
     page.get_by_role("link", name="Defects", exact=True).click()
+    expect(page.get_by_text("hold 1 event for this wall")).to_be_visible()
     expect(page.get_by_text("screening for an integrity engineer, and not")).to_be_visible()
     expect(page.get_by_text(HOSTILE)).to_be_visible()
     rows, dialog = page.locator("tbody tr"), page.get_by_role("dialog")
@@ -91,6 +96,9 @@ def test_an_engineer_zooms_in_and_records_a_dig_and_a_repair(gateway, visit):
     expect(rows).to_have_count(1)
 
     rows.get_by_role("button", name="Measured").click()
+    dialog.get_by_label("Greatest depth").fill("60")
+    dialog.get_by_role("button", name="Record").click()
+    expect(dialog).to_contain_text("60 mm is more than the wall")
     dialog.get_by_label("Greatest depth").fill("9,9")
     dialog.get_by_label("Length along").fill("820")
     dialog.get_by_role("button", name="Record").click()
@@ -98,6 +106,10 @@ def test_an_engineer_zooms_in_and_records_a_dig_and_a_repair(gateway, visit):
 
     rows.get_by_role("button", name="Repaired").click()
     dialog.get_by_label("Method").select_option("sleeve-b")
+    dialog.get_by_label("Its length").fill("820")
+    dialog.get_by_role("button", name="Record").click()
+    expect(dialog).to_contain_text("820 metres long")
+    dialog.get_by_label("Its length").fill("0.82")
     dialog.get_by_role("button", name="Record").click()
     page.get_by_role("link", name="Repairs 1").click()
     expect(rows).to_contain_text("Welded sleeve")

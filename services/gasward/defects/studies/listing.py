@@ -89,7 +89,7 @@ def _defects(
             "position_m": _figures(history.position_m[rows], 3),
             "length_mm": _figures(seen.marks.length_mm[rows], 1),
             "width_mm": _figures(seen.width_mm[rows], 1),
-            "depth_mm": _figures(seen.marks.depth_mm[rows], 2),
+            "depth_mm": _figures(seen.marks.depth_mm[rows], 3),
             "wall_mm": _figures(seen.wall_mm[rows], 2),
             "feature": seen.feature[rows].tolist(),
             "side": seen.side[rows].tolist(),

@@ -146,7 +146,10 @@ class EfficiencyRule(CalmReader[History]):
             life = TimeToCleaning.of(outlook, months) if months > 0 else NoLifeLeft()
             assessment.offer(life, Basis.TREND, "efficiency-trend", caveat=caveat)
         else:
-            why = None if stale_note else figures.why_no_forecast(memory, shown is not None)
+            has_figure = shown is not None
+            why = (
+                None if stale_note else figures.why_no_forecast(memory, has_figure, self._settings)
+            )
             assessment.explain(" ".join(filter(None, (caveat, why))))
 
     def judge(self, unit: Unit, memory: History, assessment: Assessment) -> Iterable[Finding]:

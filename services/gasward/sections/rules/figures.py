@@ -177,7 +177,7 @@ def last_result(history: History, settings: UnitSettings) -> Evidence | None:
     return figures
 
 
-def why_no_forecast(history: History, has_figure: bool) -> str:
+def why_no_forecast(history: History, has_figure: bool, settings: UnitSettings) -> str:
     if history.outlook is not None:
         return "No cleaning trigger lies ahead under these settings."
     if history.fouling is not None and history.fouling.fit.has_enough():
@@ -192,4 +192,6 @@ def why_no_forecast(history: History, has_figure: bool) -> str:
         return "No efficiency yet: the readings so far are unsteady or implausible."
     if history.cleaned_s > NEVER:
         return "No efficiency yet: there is no reading since the cleaning."
+    if settings.wall and not settings.pipe:
+        return "This section is watched for the defects in its wall."
     return f"No efficiency yet: {CAUSES['missing signals']}."

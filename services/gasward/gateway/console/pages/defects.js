@@ -1,14 +1,14 @@
 // A section's defects along the line. The gateway thins and pages them, so their number costs nothing here.
 import { get } from "../api.js";
-import { NOTHING, counted, day, figure, sentence } from "../format.js";
+import { NOTHING, counted, day, figure, moment, sentence } from "../format.js";
 import { html } from "../html.js";
 import { DefectChart, Shape } from "../parts/defect-chart.js";
 import { CLASSES, REPAIR_METHODS, SCREENING, clockFace, featureName, limitText, place } from "../parts/defect-words.js";
 import { Empty, Export, Pager, Table, Tabs } from "../parts/listing.js";
 import { Facts, Flag } from "../parts/marks.js";
 import { recordAt } from "../parts/record.js";
-import { linkWith, unitLink } from "../route.js";
-import { may } from "../state.js";
+import { link, linkWith, unitLink } from "../route.js";
+import { may, state } from "../state.js";
 import { takeBack } from "./unit-past.js";
 
 const ROWS = 50;
@@ -22,10 +22,23 @@ const REPAIR_COLUMNS = [["Repair", "name"], ["Method"], ["Done"]];
 
 const listQuery = ({ unit, from_m, to_m, sort, view }) => ({ unit, from_m, to_m, sort, class: view in CLASSES && view });
 
+// A worker refuses what does not fit the pipe only after the gateway or `send` has taken it.
+async function refusedOf(unit) {
+  const rejected = state.status.broker_up && (await get("console/rejected").catch(() => null));
+  return (rejected?.items ?? []).filter((item) => item.unit === unit && item.raw.includes('"position_m"'));
+}
+
+function Refused({ items }) {
+  return items.length > 0 && html`<p>
+    <${Flag} severity="warning">This page may be incomplete<//>: the <a href=${link("system")}>latest rejected inputs</a> hold ${counted(items.length, "event")} for this wall.
+    On ${moment(items[0].time)}: ${items[0].reason}
+  </p>`;
+}
+
 async function load(query) {
   const { unit, from_m, to_m, offset } = query;
-  const [profile, list] = await Promise.all([get("v1/defects/profile", { unit, from_m, to_m }), get("v1/defects", { ...listQuery(query), offset, limit: ROWS })]);
-  return { ...profile, ...list, range: [Number(from_m ?? 0), Number(to_m ?? Math.max(profile.length_m, SHORTEST_STRETCH_M))] };
+  const [refused, profile, list] = await Promise.all([refusedOf(unit), get("v1/defects/profile", { unit, from_m, to_m }), get("v1/defects", { ...listQuery(query), offset, limit: ROWS })]);
+  return { ...profile, ...list, refused, range: [Number(from_m ?? 0), Number(to_m ?? Math.max(profile.length_m, SHORTEST_STRETCH_M))] };
 }
 
 function stretchLink([from, to], length) {
@@ -129,6 +142,7 @@ function View({ data, query }) {
     </div>
     <section class="panel padded">
       <${Facts} facts=${[...runs.slice(-3).map((run) => [`Run of ${day(run.time)}`, counted(run.defects, "defect")]), next && ["Next inspection by", day(next)]]} />
+      <${Refused} items=${data.refused} />
       <p class="quiet">${SCREENING}</p>
     </section>
     ${isEmpty

@@ -37,11 +37,12 @@ function Summary({ prognosis, settings }) {
   if (details.store) return html`<section class="panel padded"><${StoreFacts} prognosis=${prognosis} />${details.inventory.set_aside && html`<p class="quiet">Its latest books are set aside, as ${withCode(details.inventory.set_aside)}.</p>`}</section>`;
   const isSection = settings?.kind === "section";
   const hasAge = !isSection && !details.well;
+  const isWallOnly = settings?.wall && !settings.pipe && prognosis.efficiency === null;
   const facts = [
     ["Status", html`<${Status} status=${prognosis.status} />`],
     ...efficiencyFacts(prognosis),
     ...wellFacts(details),
-    (life || !details.well) && [isSection ? "Until cleaning" : "Remaining life", html`<${LifeLeft} life=${life} horizon=${settings?.horizon_hours} />`],
+    (life || !(details.well || isWallOnly)) && [isSection ? "Until cleaning" : "Remaining life", html`<${LifeLeft} life=${life} horizon=${settings?.horizon_hours} />`],
     life && ["Forecast from", forecastMethod(prognosis.method)],
     prognosis.state !== null && prognosis.status !== "failed" && ["Condition", sentence(settings?.states[prognosis.state]?.name ?? `state ${prognosis.state}`)],
     details.cleaning?.cleaned && ["Last cleaned", day(details.cleaning.cleaned)],

@@ -6,6 +6,8 @@ const NUMBER = /^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i;
 const THOUSANDS = /^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/;
 // As the engine, which sets aside a meter that gains a day more than the clock.
 const METER_SLACK_HOURS = 24;
+// Two joints of pipe. A longer repair is more often millimetres typed as metres.
+const USUAL_REPAIR_M = 24;
 
 // A browser's own number field drops a decimal comma, so that 8,5 becomes 85.
 export function numberOf(typed, { label, min, max, step }) {
@@ -46,6 +48,7 @@ export function doubtsOf({ prognosis, settings }, event, former = {}) {
     const isCritical = value > (highest ?? Infinity) || value < (lowest ?? -Infinity);
     return isCritical && `${name} of ${figure(value)} is beyond its critical limit, and will alert the control room.`;
   });
+  if (event.position_m != null && event.length_m > USUAL_REPAIR_M) doubts.push(`This repair is ${figure(event.length_m)} metres long, and closes every defect on that stretch.`);
   // What is being corrected may be the very figure that the meter stands at.
   if (prognosis && meter != null && former.running_hours == null) {
     const [gained, passed] = [meter - prognosis.running_hours, (seconds(event.time) - seconds(prognosis.time)) / HOUR];

@@ -55,8 +55,14 @@ function work(name, of, intro, own = () => null) {
   return { title: sentence(name), of, intro, timeLabel: "Finished at", event: { kind: "maintenance", work: name }, fields };
 }
 
+function mistakeInDig({ feature, leak, depth_mm: depth, length_mm: length, wall_mm: wall }, { settings }) {
+  const sound = wall ?? settings.wall.thickness_mm;
+  if (depth > sound && !["dent", "wrinkle"].includes(feature)) return `A depth of ${depth} mm is more than the wall of ${sound} mm. Give it in mm, not in percent.`;
+  return feature === "metal-loss" && !leak && (depth === undefined || length === undefined) && "Metal loss needs its depth and its length.";
+}
+
 // `of` holds the kinds of unit that it suits, and `right` is `recording` unless it is given.
-// `needs` is a setting without which it is not offered.
+// `needs` is a setting without which it is not offered. `mistakeIn` says why an entry cannot be right.
 export const FORMS = {
   failure: {
     title: "Failure or trip",
@@ -135,6 +141,7 @@ export const FORMS = {
     needs: "wall",
     intro: "It replaces the pig's size of the defect at that place. Metal loss needs its depth and its length.",
     event: { kind: "defect", dig: true },
+    mistakeIn: mistakeInDig,
     fields: ({ settings: { wall } }) => [
       upstreamEdge,
       { name: "feature", label: "Type", type: "choice", options: Object.entries(FEATURES), isHalf: true },

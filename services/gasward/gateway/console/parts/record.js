@@ -150,6 +150,8 @@ function eventOf(unit, form, filled, known) {
     else if (value !== undefined) signals[field.signal] = value;
   }
   if (event.from > event.until) throw new Refusal("The span ends before it begins.");
+  const mistake = form.mistakeIn?.(event, unit);
+  if (mistake) throw new Refusal(mistake);
   if (event.kind !== "telemetry") return event;
   const { other_name: name, other_value: value, ...reading } = event;
   if ((name === undefined) !== (value === undefined)) throw new Refusal("Another signal needs both its name and its value.");
