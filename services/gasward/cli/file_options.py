@@ -1,17 +1,18 @@
 """The arguments and options of every command that reads files of events."""
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 from datetime import tzinfo
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 from click.core import ParameterSource
 
 from gasward.cli.exits import NothingDone, WrongSetup
 from gasward.cli.setup_options import warn
-from gasward.fleet.exports import known_encoding
+from gasward.fleet.exports import Direction, known_encoding
 from gasward.fleet.file import TooManyUnitsError
 from gasward.fleet.zones import zone_named
 from gasward.intake.fields import LARGEST_REVISION
@@ -46,6 +47,12 @@ def _encoding(_: click.Context, __: click.Parameter, name: str | None) -> str | 
         return name and known_encoding(name)
     except ValueError as error:
         raise click.BadParameter(str(error)) from error
+
+
+def _finite(_: click.Context, __: click.Parameter, number: float | None) -> float | None:
+    if number is not None and not math.isfinite(number):
+        raise click.BadParameter(f"{number} is no distance.")
+    return number
 
 
 def _meaning(_: click.Context, __: click.Parameter, word: str | None) -> str | None:
@@ -108,6 +115,19 @@ _OPTIONS = (
         metavar="N",
         help="For a corrected list of defects: higher than that of the list that it replaces.",
     ),
+    click.option(
+        "--inlet-at",
+        type=float,
+        callback=_finite,
+        metavar="METRES",
+        help="What the distance in a list of defects reads at the section's inlet, if not 0.",
+    ),
+    click.option(
+        "--direction",
+        type=click.Choice(get_args(Direction), case_sensitive=False),
+        help="Of a list of defects: `upstream` if its pig ran from the outlet, and `countdown` "
+        "if it ran from the inlet with falling distances.",
+    ),
 )
 _TAKEN_AS_GIVEN = ("unit", "kind", "timezone", "date_order", "encoding", "sheet", "good_quality")
 
@@ -127,6 +147,8 @@ def file_options(command: Callable[..., Any]) -> Callable[..., Any]:
             date=(day := options.pop("date")) and day.date(),
             shares_date=len(paths) > 1,
             revision=options.pop("revision"),
+            inlet_at_m=options.pop("inlet_at"),
+            direction=options.pop("direction"),
             **{name: options.pop(name) for name in _TAKEN_AS_GIVEN},
         )
         try:

@@ -3,13 +3,14 @@
 import datetime as dt
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, FiniteFloat
 
 from gasward.contracts.numbers import Count
 from gasward.contracts.settings import Settings
 from gasward.fleet.zones import ZoneName
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
+Direction = Literal["downstream", "upstream", "countdown"]
 
 
 def known_encoding(name: str) -> str:
@@ -48,6 +49,14 @@ class FileSettings(Vocabulary):
     good_quality: str | None = Field(None, description="The one quality that is to be used.")
     date: dt.date | None = Field(None, description="Of the run or the dig in a list of defects.")
     revision: Count | None = Field(None, description="Of a corrected list of defects, from 1.")
+    inlet_at_m: FiniteFloat | None = Field(
+        None, description="What the distance in a list of defects reads at the section's inlet."
+    )
+    direction: Direction | None = Field(
+        None,
+        description="Of a list of defects: `upstream` if its pig ran from the outlet, and "
+        "`countdown` if it ran from the inlet with falling distances.",
+    )
 
 
 class Exports(Vocabulary):

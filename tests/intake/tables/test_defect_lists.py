@@ -181,7 +181,7 @@ def test_no_row_is_lost(line):
     assert [
         (e.get("feature"), e.get("depth_percent"), e.get("depth_mm")) for e in taken.events
     ] == [
-        *[("other", None, None)] * 2,
+        *[("other", None, None), ("other", 50, None)],
         *[(None, 80, None), (None, 20, None), (None, None, 4)],
         *[("other", 30, None), ("other", None, None)],
     ]
@@ -263,6 +263,8 @@ def test_vendors_words(nature):
         ("Corrosion", "no cracks found", "metal-loss"),
         ("Corrosion", "close to girth weld", "metal-loss"),
         ("Dent", "corrosion", "dent"),
+        ("Bend", "wrinkle at intrados", "wrinkle"),
+        ("Bend", "geometry 5D, no wrinkles", "fitting"),
         ("Girth weld", "crack-like indication", "crack"),
     ],
 )
@@ -344,3 +346,97 @@ def test_a_dig_within_a_tally_has_the_wall_of_its_joint(line):
     header = f"{SIZES},WT [mm],Field depth [mm],Dig date"
     taken = line.read(f"{header}\n0,Weld,,,12,,\n3,Pit,20,5,,4,2024-08-02", **RUN)
     assert picked(taken, "dig", "wall_mm") == [(True, 12)]
+
+
+def test_metal_loss_keeps_its_depth_beside_a_dent_or_under_an_open_bound(line):
+    rows = [
+        "1,Corrosion,85,400,,close to dent",
+        "2,Corrosion,30,100,4,",
+        "3,Dent with metal loss,45,100,4,",
+        "4,Dent with metal loss,4,100,,",
+        "5,Dent,25,100,4,",
+        "6,Corrosion,>70,400,,",
+        "7,Corrosion,through wall,40,,",
+        "8,Cluster,,900,,",
+        "8.1,Corrosion,>60,40,,",
+    ]
+    taken = line.read("\n".join([f"{SIZES},Dent depth [%OD],Comment", *rows]), **RUN)
+    assert picked(taken, "feature", "depth_percent", "leak") == [
+        *[("other", depth, None) for depth in (85, 30, 45)],
+        *[("dent", None, None)] * 2,
+        ("other", 70, None),
+        (None, 100, True),
+        *[("other", 60, None)] * 2,
+    ]
+    assert "goes to an engineer: 3, first at line 7" in taken.warning
+
+
+def test_a_vendors_tolerance_holds_for_its_pig_and_not_for_a_dig(line):
+    text = f"{SIZES},Depth tolerance [%]\n1,Pit,20,5,±20\n2,Pit,20,5,\n"
+    assert picked(line.read(text, **RUN), "tolerance_mm") == [(3.3,), (None,)]
+    assert picked(line.read(text, kind="dig", **RUN), "tolerance_mm") == [(None,), (None,)]
+
+
+TALLY = f"{SIZES},Clock,Weld no.,Wall [mm]\n"
+# One defect, 110 to 110.4 m from the inlet at 3:00, in a joint of 19.1 mm from 100 to 112 m.
+BEARINGS = {
+    "downstream": (5000, "5100,Weld,,,,7,19.1\n5110,Pit,20,400,3:00,,\n5112,Weld,,,,8,16.5"),
+    "countdown": (5000, "4900,Weld,,,,7,19.1\n4890,Pit,20,400,3:00,,\n4888,Weld,,,,8,16.5"),
+    "upstream": (5000, "4888,Weld,,,,8,19.1\n4889.6,Pit,20,400,9:00,,\n4900,Weld,,,,7,16.5"),
+}
+
+
+@pytest.mark.parametrize("direction", BEARINGS)
+def test_a_defect_lies_at_one_place_however_its_list_counts(line, direction):
+    inlet_at_m, rows = BEARINGS[direction]
+    taken = line.read(TALLY + rows, direction=direction, inlet_at_m=inlet_at_m, **RUN)
+    assert picked(taken, "position_m", "clock", "wall_mm") == [(110, 3, 19.1)]
+    weld = (None, None) if direction == "upstream" else ("7", 10)
+    assert picked(taken, "girth_weld", "weld_offset_m") == [weld]
+    assert f"{direction}, with the inlet at 5,000.0 m" in taken.warning
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        SIZES.replace("Distance", "Distance to receiver"),
+        SIZES.replace("Distance", "Расстояние от камеры приема"),
+        f"Direction of run:,reverse\n{SIZES}",
+    ],
+)
+def test_a_sign_of_another_direction_stops_the_command(line, head):
+    text = f"{head}\n900,Pit,20,5"
+    with pytest.raises(AmbiguousFileError, match="--direction upstream"):
+        line.read(text, **RUN)
+    with pytest.raises(SetupError, match="needs --inlet-at"):
+        line.read(text, direction="countdown", **RUN)
+    taken = line.read(text, direction="countdown", inlet_at_m=1000.0, **RUN)
+    assert picked(taken, "position_m") == [(100,)]
+
+
+def test_distances_beyond_the_section_stop_the_command_until_the_inlet_is_given(line):
+    section = {"kind": "section", "wall": WALL, "pipe": {"length_km": 10, "diameter_m": 1.387}}
+    fleet = {"types": {"line": section}, "units": {"L1": {"type": "line"}}}
+    line.set(**fleet)
+    text = f"{SIZES}\n7000,Pit,20,5\n9000,Pit,20,5\n14000,Pit,20,5\n17000,Pit,20,5"
+    with pytest.raises(AmbiguousFileError, match=r"2 lie beyond.*--inlet-at"):
+        line.read(text, **RUN)
+    assert "fit the section: 2. At line 4" in line.read(text, inlet_at_m=0.0, **RUN).warning
+    line.set(**fleet, exports={"files": {"*": {"inlet_at_m": 8000}}})
+    taken = line.read(text, **RUN)
+    assert [event["position_m"] for event in taken.events] == [1000, 6000, 9000]
+    assert "1,000 m before the inlet" in taken.rejected[0].reason
+
+
+def test_the_account_tells_what_may_be_a_mistake(line):
+    titles = "Line:,North loop\nRun date:,2021-05-20\n"
+    text = f"{titles}{SIZES}\n9,Pit,20,5\n8,Pit,20,5\n7,Pit,20,5"
+    taken = line.read(text, revision=1, shares_date=False, **RUN)
+    for words in (
+        "7 to 9 m, taken as from the inlet",
+        "They fall from row to row",
+        "names North loop, and not L1",
+        "gives 2021-05-20, and not 2024-05-14",
+        "--revision replaces none",
+    ):
+        assert words in taken.warning

@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, Self
 
-from gasward.fleet.exports import DateOrder, Exports, FileSettings
+from gasward.fleet.exports import DateOrder, Direction, Exports, FileSettings
 from gasward.fleet.zones import zone_named
 from gasward.intake.numbers import DecimalMark
 from gasward.intake.spelling import caseless
@@ -35,6 +35,8 @@ class FileOptions:
     shares_kind: bool = True
     # The same of `date`.
     shares_date: bool = True
+    inlet_at_m: float | None = None
+    direction: Direction | None = None
 
     def for_file(self, exports: Exports, path: str, sheet: str | None = None) -> Self:
         """These options over the fleet file's. Its `unit` and `kind` hold, as a column's would."""
@@ -59,6 +61,8 @@ class FileOptions:
             good_quality=self.good_quality or own.good_quality,
             date=own.date or self.date,
             revision=self.revision or own.revision,
+            inlet_at_m=self.inlet_at_m if own.inlet_at_m is None else own.inlet_at_m,
+            direction=own.direction or self.direction,
             columns={**columns, **self.columns},
             words={**words, **self.words},
             shares_kind=own.kind is None,
@@ -73,7 +77,7 @@ class FileOptions:
         given["decimal"] = {mark: word for word, mark in DECIMAL_MARKS.items()}.get(
             given["decimal"]
         )
-        return {name: value for name, value in given.items() if value}
+        return {name: value for name, value in given.items() if value or isinstance(value, float)}
 
 
 def _names(key: str, path: str, sheet: str | None) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from gasward.intake.files.defect_list.bearing import Bearing
 from gasward.intake.files.defect_list.features import Feature, FeatureReader
 from gasward.intake.files.defect_list.layout import Layout
 from gasward.intake.files.defect_list.natures import Nature
@@ -33,7 +34,11 @@ class Account:
     sleeves: list[tuple[float, float]] = field(default_factory=list)
     rejected: int = 0
     dug: int = 0
-    unsized: int = 0
+    untoleranced: int = 0
+    # The lines of metal loss that cannot be assessed.
+    unsized: list[int] = field(default_factory=list)
+    # The lines of defects that do not fit the section, each with the reason.
+    misfits: list[tuple[int, str]] = field(default_factory=list)
 
     def skip(self, feature: Feature) -> None:
         self.skipped[feature.nature] += 1
@@ -41,11 +46,15 @@ class Account:
     def count(self, feature: Feature, fields: Mapping[str, Any]) -> None:
         self.features["leak" if fields["leak"] else fields["feature"]] += 1
         self.dug += fields["dig"]
-        self.unsized += feature.nature is Nature.METAL_LOSS and fields["feature"] == "other"
+        self.untoleranced += bool(feature.tolerance_percent and not feature.tolerance_mm)
+        if feature.nature is Nature.METAL_LOSS and fields["feature"] == "other":
+            self.unsized.append(feature.record.line)
         if feature.nature in (Nature.UNKNOWN, Nature.UNSAID):
             self.unknown[shown(feature.words) if feature.words else "none"] += 1
 
-    def remarks(self, layout: Layout, features: FeatureReader, origin: Origin) -> Iterator[str]:
+    def remarks(
+        self, layout: Layout, features: FeatureReader, origin: Origin, bearing: Bearing
+    ) -> Iterator[str]:
         section, date = origin.section, origin.date
         sheet, total = layout.sheet, self.features.total()
         whose = f" of {''.join(section)}" if section else ""
@@ -62,6 +71,7 @@ class Account:
             lines.append(f"Rejected: {self.rejected:,}.")
         if total or self.rejected:
             lines += self._columns(layout)
+            lines += [*bearing.remarks(), *origin.overruled]
             lines += self._cautions(layout, features)
         if self.sleeves:
             places = _few([f"{start_m:,.1f} m" for start_m, _ in sorted(self.sleeves)])
@@ -97,7 +107,23 @@ class Account:
                 'Say what each is with --word "WORD=metal-loss" (or crack, dent, ignore, ...).'
             )
         if self.unsized:
-            yield f"Metal loss with no depth or no length goes to an engineer: {self.unsized:,}."
+            yield (
+                "Metal loss with no sure depth or no length goes to an engineer: "
+                f"{len(self.unsized):,}, first at line {min(self.unsized)}."
+            )
+        if self.untoleranced:
+            yield "A tolerance in percent needs the wall. Give --fleet, or the section's own holds."
+        if self.misfits:
+            line, reason = min(self.misfits)
+            yield (
+                f"Not assessed, as they do not fit the section: {len(self.misfits):,}. "
+                f"At line {line}, {reason}"
+            )
+        if sheet.options.revision and not layout.having("id"):
+            yield (
+                "No column numbers the defects, so --revision replaces none. Retract the "
+                "earlier list's run, or its defects stay beside these."
+            )
         titles = " ".join([sheet.title, *(cell for row in sheet.above for cell in row)])
         if not self.dug and _OF_A_DIG.search(titles):
             yield "These are taken for a pig's sizes. If a dig measured them, give --kind dig."

@@ -14,7 +14,7 @@ HOURS_ROUND = 12.0
 _DEGREES_PER_HOUR = 30.0
 _NUMBER = r"[-+\u2212]?[.,]?\d[\d.,\s'\u2019]*?(?:[eE][-+]?\d+)?"
 _SIZE = re.compile(
-    rf"(?P<sign><=?|≤|до|>=?|≥|~|≈)?\s*(?P<low>{_NUMBER}\s*%?\s*(?:[-–…]|\.\.+|to)\s*)??"
+    rf"(?P<sign><=?|≤|до|>=?|≥|~|≈|±|\+/?-)?\s*(?P<low>{_NUMBER}\s*%?\s*(?:[-–…]|\.\.+|to)\s*)??"
     rf"(?P<number>{_NUMBER})\s*(?P<measure>[^\d\s.,+-]\D*)?"
 )
 # Surveyors write 412+50 for 41,250 feet, and 41+250 for as many metres.

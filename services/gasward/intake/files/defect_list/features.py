@@ -6,11 +6,18 @@ from functools import cache, lru_cache
 
 import msgspec
 
-from gasward.intake.files.defect_list.cells import Side, clock_hours, says_yes, side_among, side_in
+from gasward.intake.files.defect_list.cells import (
+    Side,
+    Size,
+    clock_hours,
+    says_yes,
+    side_among,
+    side_in,
+)
 from gasward.intake.files.defect_list.header import TYPES
 from gasward.intake.files.defect_list.headings import FRACTION, PERCENT, Column, size_mm
 from gasward.intake.files.defect_list.layout import Layout
-from gasward.intake.files.defect_list.natures import HARMLESS, Nature, Natures
+from gasward.intake.files.defect_list.natures import HARMLESS, Nature, Natures, names_metal_loss
 from gasward.intake.files.formats.delimited import Record
 from gasward.intake.refusal import UnusableError
 from gasward.intake.spelling import shown
@@ -41,7 +48,11 @@ class Feature(msgspec.Struct, gc=False):
     side: Side | None = None
     weld: str | None = None
     offset_m: float | None = None
+    tolerance_mm: float | None = None
+    tolerance_percent: float | None = None
     is_dug: bool = False
+    # The list says only that it is deeper than its depth.
+    is_deeper: bool = False
     remarks: tuple[str, ...] = ()
 
     @property
@@ -106,6 +117,8 @@ class FeatureReader:
             if nature not in HARMLESS:
                 raise
         self._settle_nature(feature)
+        if feature.nature in (Nature.DENT, Nature.WRINKLE):
+            self._settle_shape(feature, self._nature(types, "", "", ""))
         if feature.nature not in HARMLESS:
             self._orient(feature)
         return feature
@@ -139,19 +152,23 @@ class FeatureReader:
                 self._take_depth(feature, column, cell)
         if not feature.has_depth:
             feature.remaining_mm = self._mm("remaining", cells)
+        for column in self._by_role.get("tolerance", ()):
+            if (size := self._layout.sizes[column].get(row[column.index])) and size.value > 0:
+                feature.tolerance_percent = _percent(size, column)
+                if feature.tolerance_percent is None:
+                    feature.tolerance_mm = self._cell_mm(column, row[column.index])
 
     def _take_depth(self, feature: Feature, column: Column, cell: str) -> None:
         size = self._layout.sizes[column][cell]
-        measure = size and (size.measure or column.measure)
-        if size and measure in (PERCENT, FRACTION):
-            percent = round(size.value * (100 if measure == FRACTION else 1), 6)
-            is_open = size.is_least and percent < _DEEPEST_PERCENT
-            feature.depth_percent = None if is_open else percent
+        if size is None and self._nature((cell,), "", "", "") is Nature.LEAK:
+            feature.nature, size = Nature.LEAK, Size(100.0, PERCENT)
+        percent = _percent(size, column) if size else None
+        if percent is None:
+            feature.depth_mm = self._cell_mm(column, cell)
         else:
-            depth_mm = self._cell_mm(column, cell)
-            is_open = bool(size and size.is_least)
-            feature.depth_mm = None if is_open else depth_mm
-        if is_open:
+            feature.depth_percent = percent
+        if size and size.is_least and (percent or 0.0) < _DEEPEST_PERCENT:
+            feature.is_deeper = True
             feature.remarks += (f"depth {cell}",)
         elif size and size.is_bound:
             self.liberties["with a bound or a range as depth, taken at its greatest"] += 1
@@ -186,12 +203,22 @@ class FeatureReader:
         if nature is Nature.UNSAID and not (is_sized or feature.length_mm):
             is_joint = feature.weld and not feature.offset_m and "clock" not in cells
             nature = Nature.GIRTH_WELD if is_joint else Nature.FITTING
-        if nature in (Nature.DENT, Nature.WRINKLE):
-            # Its depth is a share of the diameter, or a length that may exceed the wall.
-            depth = cells.get("dent_depth") or cells.get("depth")
-            feature.remarks += (f"depth as listed {depth}",) if depth else ()
-            feature.depth_mm = feature.depth_percent = feature.remaining_mm = None
         feature.nature = Nature.LEAK if says_yes(cells.get("leak", "")) else nature
+
+    def _settle_shape(self, feature: Feature, typed: Nature) -> None:
+        """`typed` is what its type alone makes of this dent or wrinkle."""
+        dent_depth = feature.cells.get("dent_depth")
+        has_both = dent_depth and (typed is Nature.UNSAID or names_metal_loss(feature.words))
+        if feature.has_depth and (typed is Nature.METAL_LOSS or has_both):
+            # As a dent it would lose the depth of its metal loss, which may make it immediate.
+            feature.remarks += (f"metal loss with a {feature.nature}",)
+            feature.remarks += (f"dent depth as listed {dent_depth}",) if dent_depth else ()
+            feature.nature = Nature.OTHER
+            return
+        # Its depth is a share of the diameter, or a length that may exceed the wall.
+        depth = dent_depth or feature.cells.get("depth")
+        feature.remarks += (f"depth as listed {depth}",) if depth else ()
+        feature.depth_mm = feature.depth_percent = feature.remaining_mm = None
 
     def _orient(self, feature: Feature) -> None:
         cells = feature.cells
@@ -202,3 +229,9 @@ class FeatureReader:
         if "side" in cells:
             feature.side = self._side_in(cells["side"], self._by_role["side"][0].heading)
         feature.side = feature.side or self._side_among(feature.words)
+
+
+def _percent(size: Size, column: Column) -> float | None:
+    """None unless it is a share of the wall."""
+    each = {PERCENT: 1, FRACTION: 100}.get(size.measure or column.measure or "")
+    return None if each is None else round(size.value * each, 6)

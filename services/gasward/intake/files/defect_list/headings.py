@@ -46,6 +46,10 @@ _DISTANCE = r"(?:dist|distance)"
 _MOST = r"(?:(?:max|maximum|peak|measured|abs|absolute|rel|relative) )?"
 _FIELD = r"(?:field|dig|nde|ndt|actual|as found|excavation)(?: measured)?"
 _SEAM = r"(?:(?:поперечн|кольцев|кільцев|лев|лів|сварн|зварн)ого )*(?:шва|ст[ыи]к[ау])"
+_BY_OUTLET = (
+    rf"(?:{_DISTANCE} (?:to|from)|(?:дистанц\w+|расстояние|відстань) (?:до|от|від)) "
+    r"(?:the |камер[ыи] )?(?:receiv|outlet|end\b|при[её]м|прийом|приймання|конца|кінця)[\w ]*"
+)
 # For each role, headings without their measure and marks. An earlier line outranks a later one.
 _HEADINGS = {
     "position": (
@@ -54,9 +58,11 @@ _HEADINGS = {
         rf"|{_OF}wheel ?count|{_DISTANCE} from (?:launch\w*|start|inlet)|logdist\w*"
         r"|(?:(?:дистанц\w+|расстояние|відстань) по )?одометр\w*",
         rf"{_OF}{_DISTANCE}|{_OF}(?:axial |start )?position|distanz|entfernung"
-        rf"|(?:дистанц\w+|расстояние|відстань){_ITS}(?: (?:от|від) (?:камер|начал|початк)[\w ]+)?",
+        rf"|(?:дистанц\w+|расстояние|відстань){_ITS}"
+        r"(?: (?:от|від) (?:камер(?!. при)|начал|початк)[\w ]+)?",
         r"chainage|station(?:ing)?|kp|mile ?post|location"
         r"|пикет\w*|пікет\w*|километр\w*|кілометр\w*",
+        _BY_OUTLET,
     ),
     "dig_depth": (rf"{_FIELD} {_MOST}depth|depth {_FIELD}|фактич\w+ гл[уи]бина{_ITS}",),
     "depth": (
@@ -70,6 +76,7 @@ _HEADINGS = {
     ),
     "crack_depth": (rf"{_MOST}crack depth|гл[уи]бина тр[еі]щин[ыи]",),
     "dent_depth": (r"dent depth|[io]d reduction|глубина вмятины|глибина вм ?ятини",),
+    "tolerance": (r"(?:depth )?tolerance|depth tol|(?:погрешность|похибка) гл[уи]бин[ыи]",),
     "dig_length": (rf"{_FIELD} length|length {_FIELD}|фактич\w+ (?:длина|довжина){_ITS}",),
     "length": (
         rf"{_MOST}{_OF}(?:axial |ax |crack |dent )?(?:length|len|l|länge)"
@@ -186,6 +193,10 @@ def column_of(index: int, parts: list[str], mapped: Mapping[str, str]) -> Column
         if role:
             return Column(index, heading, role, own or measure, rank + demerit)
     return Column(index, heading)
+
+
+def counts_by_outlet(heading: str) -> bool:
+    return re.search(_BY_OUTLET, _split(heading)[0]) is not None
 
 
 def measure_named(text: str) -> str | None:

@@ -68,7 +68,8 @@ def _join(cluster: Feature, within: list[Feature]) -> None:
     members = [f for f in within if f.nature in (Nature.UNSAID, Nature.METAL_LOSS)]
     for member in members:
         member.nature = Nature.METAL_LOSS
-    if not cluster.has_depth and not cluster.remarks:
+    if not cluster.has_depth:
+        cluster.is_deeper = any(member.is_deeper for member in members)
         cluster.depth_mm = max((f.depth_mm for f in members if f.depth_mm), default=None)
         percents = (f.depth_percent for f in members if f.depth_percent)
         cluster.depth_percent = max(percents, default=None)

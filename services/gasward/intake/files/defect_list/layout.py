@@ -21,7 +21,7 @@ from gasward.intake.spelling import shown
 from gasward.intake.values import is_blank
 
 SHARES = (PERCENT, FRACTION)
-_DEPTHS = ("depth", "dig_depth", "crack_depth")
+_DEPTHS = ("depth", "dig_depth", "crack_depth", "tolerance")
 _LENGTHS = ("length", "dig_length", "width", "wall", "remaining")
 _DISTANCES = ("position", "offset")
 # All the columns of these roles are read.
@@ -67,22 +67,22 @@ class Layout:
     def cells(self, column: Column) -> set[str]:
         """The different ones that hold a value."""
         if column not in self._cells:
-            self._cells[column] = set(filterfalse(is_blank, set(self._all_cells(column))))
+            self._cells[column] = set(filterfalse(is_blank, set(self.all_cells(column))))
         return self._cells[column]
 
     @property
     def unread(self) -> list[str]:
         others = (column for column in self.sheet.columns if column not in self.columns)
-        return [column.heading or column.name for column in others if any(self._all_cells(column))]
+        return [column.heading or column.name for column in others if any(self.all_cells(column))]
 
-    def _all_cells(self, column: Column) -> Iterator[str]:
+    def all_cells(self, column: Column) -> Iterator[str]:
         at = column.index
         return (cells[at] for _, cells, _ in self.rows if cells and at < len(cells))
 
     def _chosen(self) -> Iterator[Column]:
         roles = dict.fromkeys(c.role for c in self.sheet.columns if c.role and c.role != "ignore")
         for role in roles:
-            columns = [c for c in self.sheet.having(role) if any(self._all_cells(c))]
+            columns = [c for c in self.sheet.having(role) if any(self.all_cells(c))]
             if role in ("time", "dig_time"):
                 # Some lists give the seconds since the launch.
                 dated = (c for c in columns if self._holds_dates(c))
@@ -128,7 +128,7 @@ class Layout:
         """A workbook stores a cell that shows 35 % as 0.35."""
         return size_mm(column.measure) is None and any(
             cell == "1" or (isinstance(cell, TypedNumber) and float(cell) < 1)
-            for cell in self._all_cells(column)
+            for cell in self.all_cells(column)
         )
 
     def _survey(self, sized: list[Column], names: Names) -> Survey:

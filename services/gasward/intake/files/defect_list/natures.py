@@ -58,6 +58,8 @@ _SIGNS = {
 }
 # With none of the signs above, these name an anomaly that no formula here covers.
 _FLAW = r"mill|mian\b|miac\b|manufactur|grind|grin\b|tech\b|завод|технолог|металлург|вышлиф|зашлиф"
+# Beside a fitting or a weld, these are meant as damage too.
+_DAMAGE = r"dent(?:s|ed)?\b|wrin|buckle(?! arrest)|goug|вмятин|вм ?ятин|гофр|задир"
 _ANOMALY = r"anom|defect|indication|flaw|irregular|аномал|дефект"
 _WELD = r"weld|seam|[gl]w\b|\w*naht|шов|шв[аеіу]|ст[ыи]к"
 _SEAM = r"seam|long|spiral|lw\b|продольн|спиральн|поздовжн|спіральн"
@@ -168,6 +170,11 @@ def is_cluster(words: str) -> bool:
     return _has(_CLUSTER, _plain(words))
 
 
+def names_metal_loss(words: str) -> bool:
+    """Also beside something graver."""
+    return _has(rf"{_SIGNS[Nature.METAL_LOSS]}|deml\b", _undenied(_plain(words)))
+
+
 def is_end(words: str) -> bool:
     """Of the two rows of a sleeve."""
     return _has(_END, _plain(words))
@@ -203,9 +210,10 @@ def _nature(text: str) -> Nature:
 def _warned_of(remark: str, nature: Nature) -> Nature:
     """A remark can only make a row graver."""
     remark = re.sub(rf"\b{_BESIDE}(?:\w+ ){{0,2}}(?:{_WELD})", "", _undenied(remark))
+    is_damaged = nature in (Nature.FITTING, Nature.GIRTH_WELD) and _has(_DAMAGE, remark)
     for graver, sign in _SIGNS.items():
         # Vendors note a bend's geometry or a valve's bore, which is no damage.
-        is_meant = nature not in HARMLESS or graver in _GRAVEST_FIRST[:3]
+        is_meant = nature not in HARMLESS or is_damaged or graver in _GRAVEST_FIRST[:3]
         if graver is not Nature.METAL_LOSS and is_meant and _has(sign, remark):
             return graver
     is_on_weld = nature is Nature.METAL_LOSS and _has(rf"{_AT}(?:{_WELD})", remark)

@@ -1,6 +1,7 @@
 """Which section a list is of, and when its defects were measured."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
@@ -70,6 +71,7 @@ class Origin:
         self.date = self.date if times else _date_of(sheet)
         if not (self.date or times or dig_times):
             raise SetupError(f"{sheet.place}: the list of defects states no date. {_GIVE_DATE}")
+        self.overruled = list(_overruled(sheet, names, self.section, self.date))
         self._order = options.date_order
         is_dated_by_digs = not (times or self.date or layout.having("dig_depth"))
         self._are_digs = keyword(options.kind or "") == DIG or is_dated_by_digs
@@ -88,6 +90,17 @@ class Origin:
             raise UnusableError("bad-time", "the row has no date")
         listed = self.date.value if is_dug and self.date else time
         return Run(cells.get(self._unit_role, self._unit), time, is_dug, listed)
+
+
+def _overruled(sheet: Sheet, names: Names, section: Told | None, day: Told | None) -> Iterator[str]:
+    """Where the titles say something other than what was taken."""
+    titled = sections_named((cell for row in sheet.above for cell in row), names)
+    if section and titled and names.find_unit(section.value) not in titled:
+        yield f"Its title names {' and '.join(sorted(titled))}, and not {section.value}."
+    with suppress(UnusableError):
+        dates = {each.isoformat() for each in run_dates(sheet.above, sheet.options.date_order)}
+        if day and dates and day.value[:10] not in dates:
+            yield f"Its title gives {min(dates)}, and not {day.value}."
 
 
 def _days(cells: list[str], sheet: Sheet) -> dict[str, date]:

@@ -1,13 +1,16 @@
 """A file's lists as `defect` events, with an account of what was read and what was not."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from gasward.contracts.outputs import Rejected
+from gasward.fleet import UnitSettings
 from gasward.intake.events import EventReader, Input
 from gasward.intake.files.defect_list.account import Account
+from gasward.intake.files.defect_list.bearing import Bearing
 from gasward.intake.files.defect_list.features import Feature, FeatureReader
 from gasward.intake.files.defect_list.header import DEPTHS, TYPES, Sheet
 from gasward.intake.files.defect_list.headings import OWN_FIELDS
@@ -38,6 +41,7 @@ class _List:
     layout: Layout
     origin: Origin
     features: FeatureReader
+    bearing: Bearing
     account: Account = field(default_factory=Account)
 
 
@@ -46,14 +50,19 @@ class DefectReader:
 
     def __init__(self, sheets: Sequence[Sheet], events: EventReader, warn: Warn) -> None:
         """Raises SetupError."""
+        # The rules are slow to load, and only lists need them.
+        from gasward.defects.rules.refusals import farthest_m, misfit
+
+        self._farthest_m, self._misfit = farthest_m, misfit
         self._events, self._warn = events, warn
         self._lists: list[_List] = []
         for sheet in sheets:
             try:
                 layout = Layout(sheet, events.names)
-                self._lists.append(
-                    _List(layout, Origin(layout, events.names), FeatureReader(layout))
-                )
+                origin = Origin(layout, events.names)
+                settings = self._settings(origin.section.value if origin.section else None)
+                bearing = Bearing(layout, self._farthest_m(settings) if settings else math.inf)
+                self._lists.append(_List(layout, origin, FeatureReader(layout), bearing))
             except SetupError as error:
                 if len(sheets) == 1 or sheet.having("length", "dent_depth", *TYPES, *DEPTHS):
                     raise
@@ -71,6 +80,7 @@ class DefectReader:
                 feature = None
                 try:
                     if feature := each.features.read(record):
+                        each.bearing.shift(feature)
                         runs[each.origin.run_of(feature)].append((each, feature))
                     else:
                         each.account.skipped["remark"] += 1
@@ -83,7 +93,9 @@ class DefectReader:
         for run in sorted(runs, key=lambda run: (run.time, run.is_dug)):
             yield from self._run_entries(run, runs.pop(run), now_s)
         for each in self._lists:
-            for remark in each.account.remarks(each.layout, each.features, each.origin):
+            for remark in each.account.remarks(
+                each.layout, each.features, each.origin, each.bearing
+            ):
                 self._warn(remark)
 
     def _run_entries(
@@ -92,12 +104,16 @@ class DefectReader:
         shared = {"kind": "defect", "unit": run.unit, "time": run.time, "dig": run.is_dug}
         listed_in: dict[tuple[object, ...], _List] = {}
         ids: Counter[tuple[str, object]] = Counter()
+        settings = self._settings(run.unit)
+        wall, end_m = (settings.wall, self._farthest_m(settings)) if settings else (None, math.inf)
+        nominal_mm = wall.thickness_mm if wall else None
         for each, feature in rows:
             if feature.nature in HARMLESS:
                 each.account.skip(feature)
                 continue
             try:
-                fields = self._fields(feature, run.unit) | shared
+                each.bearing.turn(feature)
+                fields = _fields(feature, nominal_mm, is_dug=run.is_dug) | shared
                 if revision := each.layout.sheet.options.revision:
                     fields.setdefault("revision", revision)
                 if listed_in.setdefault(tuple(map(fields.get, _SAME_DEFECT)), each) is not each:
@@ -112,48 +128,57 @@ class DefectReader:
                 yield _rejected(each, feature.record, error)
             else:
                 each.account.count(feature, fields)
+                if wall and (reason := self._misfit(fields, wall, end_m)):
+                    each.account.misfits.append((feature.record.line, reason))
                 yield entry
 
-    def _fields(self, feature: Feature, unit: str | None) -> dict[str, Any]:
-        if feature.position_m is None:
-            raise UnusableError("invalid", "the row has no distance along the line")
-        if feature.remaining_mm is not None:
-            feature.depth_mm = round(self._wall_mm(feature, unit) - feature.remaining_mm, 4)
-        cells, remarks = feature.cells, feature.remarks
-        kind = _FEATURES.get(feature.nature, feature.nature.value)
-        if feature.nature is Nature.METAL_LOSS and not (
-            feature.has_depth and feature.length_mm is not None
-        ):
-            kind, remarks = "other", (*remarks, "metal loss that is not sized")
-        note = "; ".join(filter(None, (feature.words, *remarks, cells.get("note"))))
-        fields = {
-            "position_m": feature.position_m,
-            "feature": kind,
-            "leak": feature.nature is Nature.LEAK,
-            "depth_mm": feature.depth_mm,
-            "depth_percent": feature.depth_percent,
-            # A crack round the pipe may be listed with no length along it.
-            "length_mm": feature.length_mm if kind == "metal-loss" else feature.length_mm or None,
-            "width_mm": feature.width_mm,
-            "clock": feature.clock,
-            "side": feature.side,
-            "girth_weld": feature.weld,
-            "weld_offset_m": feature.offset_m,
-            "wall_mm": feature.wall_mm,
-            **{name: cells.get(name) for name in OWN_FIELDS},
-            "note": note[:_LONGEST_NOTE] or None,
-        }
-        return {name: value for name, value in fields.items() if value is not None}
-
-    def _wall_mm(self, feature: Feature, unit: str | None) -> float:
+    def _settings(self, unit: str | None) -> UnitSettings | None:
         names = self._events.names
-        settings = names.settings_of(names.find_unit(unit or "") or "")
-        if wall_mm := feature.wall_mm or (
-            settings and settings.wall and settings.wall.thickness_mm
-        ):
-            return wall_mm
-        reason = "the row gives the wall that is left, but not the sound wall. Give --fleet."
+        return names.settings_of(names.find_unit(unit or "") or "")
+
+
+def _fields(feature: Feature, nominal_mm: float | None, *, is_dug: bool) -> dict[str, Any]:
+    """`nominal_mm` is the section's wall. Raises UnusableError."""
+    if feature.position_m is None:
+        raise UnusableError("invalid", "the row has no distance along the line")
+    if feature.position_m < 0:
+        reason = f"the row lies {-feature.position_m:,g} m before the inlet. See --inlet-at."
         raise UnusableError("invalid", reason)
+    wall_mm = feature.wall_mm or nominal_mm
+    if feature.remaining_mm is not None:
+        if not wall_mm:
+            reason = "the row gives the wall that is left, but not the sound wall. Give --fleet."
+            raise UnusableError("invalid", reason)
+        feature.depth_mm = round(wall_mm - feature.remaining_mm, 4)
+    if feature.tolerance_percent and wall_mm:
+        feature.tolerance_mm = round(feature.tolerance_percent * wall_mm / 100, 4)
+    cells, remarks = feature.cells, feature.remarks
+    kind = _FEATURES.get(feature.nature, feature.nature.value)
+    if feature.nature is Nature.METAL_LOSS and not (
+        feature.has_depth and feature.length_mm is not None and not feature.is_deeper
+    ):
+        kind, remarks = "other", (*remarks, "metal loss that is not sized")
+    note = "; ".join(filter(None, (feature.words, *remarks, cells.get("note"))))
+    fields = {
+        "position_m": feature.position_m,
+        "feature": kind,
+        "leak": feature.nature is Nature.LEAK,
+        "depth_mm": feature.depth_mm,
+        "depth_percent": feature.depth_percent,
+        # A crack round the pipe may be listed with no length along it.
+        "length_mm": feature.length_mm if kind == "metal-loss" else feature.length_mm or None,
+        "width_mm": feature.width_mm,
+        "clock": feature.clock,
+        "side": feature.side,
+        "girth_weld": feature.weld,
+        "weld_offset_m": feature.offset_m,
+        "wall_mm": feature.wall_mm,
+        # A list's tolerance is that of its pig.
+        "tolerance_mm": None if is_dug else feature.tolerance_mm,
+        **{name: cells[name] for name in OWN_FIELDS if name in cells},
+        "note": note[:_LONGEST_NOTE] or None,
+    }
+    return {name: value for name, value in fields.items() if value is not None}
 
 
 def _complete(runs: Mapping[Run, list[tuple[_List, Feature]]]) -> None:
@@ -161,7 +186,8 @@ def _complete(runs: Mapping[Run, list[tuple[_List, Feature]]]) -> None:
     for run, rows in runs.items():
         together[run.unit, run.listed] += rows
     for rows in together.values():
-        rows[0][0].account.sleeves += complete([feature for _, feature in rows])
+        first, sleeves = rows[0][0], complete([feature for _, feature in rows])
+        first.account.sleeves += [first.bearing.turned(*sleeve) for sleeve in sleeves]
 
 
 def _rejected(each: _List, record: Record, error: UnusableError) -> Rejected:
