@@ -287,11 +287,12 @@ def test_a_sleeve_from_before_the_first_run_covers_what_that_sees_and_says_so():
     assert not open_digs(line)
 
 
-def test_a_run_from_the_other_end_is_questioned_and_moves_nothing():
-    line, pits = walled(), CorrodedLine(300)
+@pytest.mark.parametrize("length_m", [100_000, 500])
+def test_a_run_from_the_other_end_is_questioned_and_moves_nothing(length_m):
+    line, pits = walled(), CorrodedLine(300, length_m)
     line.feed(*pits.entries())
     before = [each["position_m"] for each in listing(line).defects]
-    rows = [row | {"position_m": 100_000 - row["position_m"], "run": "B"} for row in pits.run(5)]
+    rows = [row | {"position_m": length_m - row["position_m"], "run": "B"} for row in pits.run(5)]
     said = line.feed(*(event("defect", 5 * YEAR_HOURS, **row) for row in rows))
     (asked,) = (each for each in said.advisories if each.rule == "defect-run")
     assert [each["position_m"] for each in listing(line).defects if each["missing"]] == before

@@ -1,6 +1,5 @@
 """Follows each defect through the runs, the digs and the repairs, in the order of their dates."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,7 +9,7 @@ import numpy as np
 from gasward.contracts.instants import SECONDS_PER_DAY
 from gasward.defects.maths import growth
 from gasward.defects.maths.interaction import Indices
-from gasward.defects.maths.matching import Drift, Marks, matched
+from gasward.defects.maths.matching import Drift, Marks, is_chance, matched, most_pairs
 from gasward.defects.maths.methods import can_mend
 from gasward.defects.maths.sightings import (
     METAL_LOSS,
@@ -34,8 +33,6 @@ _LEAST_YEARS, _FEWEST_PAIRS = 0.5, 10
 _AT_M, _ENDS_M, _UNDER_M = 1.0, 0.1, 0.5
 # A dig is of the defect that begins this near, or of one of like length that lies this near.
 _SAME_START_M, _BESIDE_M, _LIKE_LENGTH = 0.1, 0.3, 0.4
-# Runs of enough defects that share less than this have matched by chance.
-_LEAST_SHARED = 0.3
 _REMOVES_DEFECT = ("cut-out", "grinding", "weld-deposit")
 _HOLDS_PRESSURE = ("sleeve-b", "clamp")
 
@@ -117,13 +114,12 @@ class History:
         is_gone = [each.repair.method in _REMOVES_DEFECT for each in self.mended]
         known = np.flatnonzero(self.stands & ~np.array([*is_gone, False])[self.mended_by])
         known = known[np.argsort(self.position_m[known], kind="stable")]
-        of_old, of_new = matched(self._marks(known), self._marks(run.rows))
+        both = self._marks(known), self._marks(run.rows)
+        of_old, of_new = matched(*both)
         twins = self._namesakes(np.delete(known, of_old), np.delete(run.rows, of_new))
         old, new = np.r_[known[of_old], twins[:, 0]], np.r_[run.rows[of_new], twins[:, 1]]
-        features = self.seen.feature
-        could_match = (Counter(features[known]) & Counter(features[run.rows])).total()
-        if could_match >= _FEWEST_PAIRS and len(old) < _LEAST_SHARED * could_match:
-            run.misfit_share, old, new = len(old) / could_match, old[:0], new[:0]
+        if is_chance(*both, len(old)):
+            run.misfit_share, old, new = len(old) / most_pairs(*both), old[:0], new[:0]
         if len(run.rows) >= min(3, len(known) / 2):
             run.drift = Drift.between(self.position_m[old], self.position_m[new])
             self.position_m[self.stands] = run.drift.moved_m(self.position_m[self.stands])

@@ -1,6 +1,7 @@
 """Finds the defects of one run among those of an earlier one, though the odometers disagree."""
 
-from dataclasses import dataclass, fields
+from collections import Counter
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -18,6 +19,8 @@ _MOST_NEIGHBOURS, _MOST_PATTERN_NEIGHBOURS = 12, 150
 # Two runs agree this well on the distance between neighbours.
 _SPACING_M = 0.1
 _MOST_CLOCK_HOURS = 1.5
+# Two runs of one line share most of their defects, and clearly more than chance would give.
+_FEWEST_TO_TELL, _LEAST_SHARED, _SURELY_SHARED, _ABOVE_CHANCE = 10, 0.3, 0.8, 1.15
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +74,7 @@ def matched(old: Marks, new: Marks) -> tuple[Indices, Indices]:
         return np.empty(0, np.intp), np.empty(0, np.intp)
     drift = _drift_by_welds(old, new)
     by_welds = _paired(old, new, drift)
-    if len(drift.at_m) and len(by_welds[0]) >= 0.8 * min(len(old), len(new)):
+    if len(drift.at_m) and len(by_welds[0]) >= _SURELY_SHARED * min(len(old), len(new)):
         return by_welds
     # The welds may have been numbered afresh.
     # Among sparse defects a pattern is found only roughly, and may be off by a neighbour.
@@ -80,6 +83,23 @@ def matched(old: Marks, new: Marks) -> tuple[Indices, Indices]:
     by_pattern = _paired(old, new, _drift_by_pattern(old, new), blur_m)
     is_better = len(by_pattern[0]) >= len(by_welds[0]) + bool(len(drift.at_m))
     return by_pattern if is_better else by_welds
+
+
+def is_chance(old: Marks, new: Marks, pairs: int) -> bool:
+    """Whether so few pairs would be found between two runs that have nothing in common."""
+    most = most_pairs(old, new)
+    if most < _FEWEST_TO_TELL or pairs >= _SURELY_SHARED * most:
+        return False
+    if pairs < _LEAST_SHARED * most:
+        return True
+    # Among dense defects anything finds a partner, so the run is also tried back to front.
+    turned = new[::-1]
+    turned = replace(turned, position_m=new.position_m[[0, -1]].sum() - turned.position_m)
+    return pairs < _ABOVE_CHANCE * len(matched(old, turned)[0])
+
+
+def most_pairs(old: Marks, new: Marks) -> int:
+    return (Counter(old.kind.tolist()) & Counter(new.kind.tolist())).total()
 
 
 def _drift_by_welds(old: Marks, new: Marks) -> Drift:

@@ -248,10 +248,10 @@ def misfit_run(unit: Unit, digest: Digest) -> Need | None:
         return None
     reason = (
         f"Check run {digest.run} of {unit.name}: only {100 * digest.misfit_share:.0f} % of its "
-        "defects could be among the earlier ones. Is it of another section, or counted from "
+        "defects fit earlier ones, which may be chance. Is it of another section, or counted from "
         "another origin or the other end? If so, retract "
         f"`run:{digest.run}` and send it again with a higher `--revision`, and with `--inlet-at` "
-        "or `--reversed`. Until then the defects of both count, and no growth is measured."
+        "or `--direction`. Until then the defects of both count, and no growth is measured."
     )
     evidence = {"run": digest.run, "matched_share": round(digest.misfit_share, 2)}
     due_s = digest.inspected_s + _CHECK_WITHIN_S
