@@ -31,8 +31,7 @@ class Run:
         """Nine machines with a wear trend under strategy D or E, to one section."""
         events = write_events(self.work / "hourly.jsonl", UNITS, HOURS, 3600.0)
         yield "An hourly reading, in the engine", self._in_the_engine(events)
-        replay = ["replay", "--fleet", self.fleet, events, "--out", self.work / "out"]
-        seconds = release.command_seconds(self.trees, replay, self.repeats)
+        seconds = release.replay_seconds(self.trees, self.fleet, events, self.repeats)
         yield "The same in `replay`, with its start", [each / UNITS / HOURS for each in seconds]
 
     def sections(self) -> Iterator[Row]:

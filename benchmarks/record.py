@@ -128,8 +128,7 @@ class Run:
         """Of a reading a minute. `benchmarks.blocks` has the hourly figures."""
         trees, fleet = release.trees(None, self.work), write_fleet(self.work / "fleet.yaml")
         events = write_events(self.work / "dense.jsonl", DENSE_UNITS, DENSE_READINGS)
-        replay = ["replay", "--fleet", fleet, events, "--out", self.work / "out"]
-        whole = release.command_seconds(trees, replay, self.repeats)
+        whole = release.replay_seconds(trees, fleet, events, self.repeats)
         alone = release.entry_seconds([(tree, [fleet, events]) for tree in trees], self.repeats)
         in_replay = [each / DENSE_UNITS / DENSE_READINGS for each in whole]
         for what, (then, now) in (("replay", in_replay), ("engine", alone)):

@@ -2,10 +2,10 @@
 
 import math
 import os
-import resource
 import subprocess
 import sys
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
@@ -37,20 +37,22 @@ def trees(release: Path | None, work: Path) -> tuple[Path, Path]:
 
 
 def python_seconds(tree: Path, arguments: Sequence[object]) -> float:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    """With those of the processes that it starts."""
     line = [sys.executable, *map(str, arguments)]
-    subprocess.run(line, env=environment(tree), stdout=subprocess.DEVNULL, check=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    with subprocess.Popen(line, env=environment(tree), stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, line)
+    return usage.ru_utime + usage.ru_stime
 
 
-def command_seconds(both: Sequence[Path], arguments: Sequence[object], repeats: int) -> list[float]:
-    """Of a gasward command in each tree, its start included. Each takes its turn to begin."""
-    pairs = []
-    for number in range(repeats):
-        turn = -1 if number % 2 else 1
-        runs = [python_seconds(tree, ["-m", "gasward", *arguments]) for tree in both[::turn]]
-        pairs.append(runs[::turn])
+def replay_seconds(both: Sequence[Path], fleet: Path, events: Path, repeats: int) -> list[float]:
+    """Of `replay` in each tree, its start included. They run at once, under the same load."""
+    replay = ["-m", "gasward", "replay", "--fleet", fleet, events, "--out"]
+    lines = [[*replay, events.with_name(f"out-{side}")] for side in range(len(both))]
+    with ThreadPoolExecutor() as pool:
+        pairs = [[*pool.map(python_seconds, both, lines)] for _ in range(repeats)]
     return [median(side) for side in zip(*pairs, strict=True)]
 
 
