@@ -1,5 +1,6 @@
 """The package is put together from its concerns, and keeps the imports that it has released."""
 
+import inspect
 import pkgutil
 import subprocess
 import sys
@@ -9,7 +10,7 @@ from typing import get_args
 import pytest
 from pydantic import BaseModel
 
-from gasward.concerns import CONCERNS
+from gasward.concerns import CONCERNS, built_in_rules
 from gasward.contracts.settings import Settings
 from gasward.fleet.file import FleetFile
 from gasward.fleet.model_file import ModelFile
@@ -73,3 +74,9 @@ def test_a_public_import_works_as_the_first_of_a_program(module):
 
 def test_nothing_is_offered_to_rules_without_being_promised():
     assert import_module("gasward.extension").__all__ == PUBLIC["gasward.extension"].split()
+
+
+def test_no_rule_looks_for_a_fact_that_it_passes_over():
+    pairs = [(rule, fact.__name__) for rule in built_in_rules() for fact in rule.passes_over]
+    assert pairs
+    assert [(rule.name, fact) for rule, fact in pairs if fact in inspect.getsource(rule.take)] == []
