@@ -1,8 +1,9 @@
 """The speed of the file commands against the last release, through the whole command.
 
-python -m benchmarks.files [PART...] [--release DIR] [--scale N]
+python -m benchmarks.files [PART...] [--release DIR] [--scale N] [--data DIR]
 
-The inputs are SIMULATED. Ratios go by the clock, so run it on a machine that is otherwise idle.
+The inputs are SIMULATED, those of `fit` and `backtest` by NASA. Ratios go by the clock, so run it
+on a machine that is otherwise idle.
 """
 
 import math
@@ -20,13 +21,15 @@ import click
 import pyarrow as pa
 from pyarrow import csv, parquet
 
-from benchmarks import release
+from benchmarks import cmapss, public_data, release
 from benchmarks.record import judge, note
 from benchmarks.release import CHECKOUT, RELEASE
 from benchmarks.speed.workload import readings, write_events, write_fleet
 from gasward.intake.cores import usable_cores
 
-PARTS = ("shared", "apart", "local", "hourly", "wide", "lines")
+PARTS = ("shared", "apart", "local", "hourly", "wide", "lines", "fit")
+# It takes minutes, so it runs only when it is named.
+SLOW_PARTS = ("backtest",)
 UNITS, ZONE = 20, "Europe/Kyiv"
 Row = tuple[datetime, str, float]
 
@@ -90,6 +93,22 @@ class Run:
         path = write_events(self._work / "dense.jsonl", UNITS, self._rounds(12_000))
         self._compare("JSON Lines, a reading a minute", path)
 
+    def fit(self) -> None:
+        self._study("fit", "--out", self._work / "models")
+
+    def backtest(self) -> None:
+        self._study("backtest")
+
+    def _study(self, command: str, *options: object) -> None:
+        if not public_data.is_there("cmapss"):
+            return
+        (work := self._work / command).mkdir()
+        train = cmapss.Study("FD001", work).train
+        call = [command, "--fleet", train.with_name("fleet.yaml"), train, *options]
+        runs = (self._trees[0], call), (CHECKOUT, [*call, "--cores", 1]), (CHECKOUT, call)
+        seconds = "; ".join(f"{_timed(*run)[0]:.1f}" for run in runs)
+        note(f"`{command}` of FD001, s: {RELEASE}, this on one core, this", seconds)
+
     def _rounds(self, usual: int) -> int:
         return max(2, round(usual * self._scale))
 
@@ -121,12 +140,15 @@ class Run:
 
     def _replay(self, tree: Path, path: Path, *options: str) -> Taken:
         command = ["replay", "--fleet", self._fleet, path, "--out", self._work / "out", *options]
-        started = time.perf_counter()
-        used_s = release.python_seconds(tree, ["-m", "gasward", *command])
-        seconds = time.perf_counter() - started
-        return Taken(
-            seconds, used_s, (self._work / "out" / "prognoses.jsonl").read_bytes().splitlines()
-        )
+        seconds = _timed(tree, command)
+        return Taken(*seconds, (self._work / "out" / "prognoses.jsonl").read_bytes().splitlines())
+
+
+def _timed(tree: Path, command: list[object]) -> tuple[float, float]:
+    """On the clock, and of processor time."""
+    started = time.perf_counter()
+    used_s = release.python_seconds(tree, ["-m", "gasward", *command])
+    return time.perf_counter() - started, used_s
 
 
 def _values(rounds: int, jitter_ms: int) -> Iterator[Row]:
@@ -149,8 +171,9 @@ def _local(moment: datetime) -> str:
 
 
 @click.command()
-@click.argument("parts", nargs=-1, type=click.Choice(PARTS))
+@click.argument("parts", nargs=-1, type=click.Choice([*PARTS, *SLOW_PARTS]))
 @release.option
+@public_data.option
 @click.option("--scale", default=1.0, show_default=True, help="Multiplies each input's length.")
 def main(parts: tuple[str, ...], former: Path | None, scale: float) -> None:
     click.echo(f"Simulated inputs of {UNITS} units, on {usable_cores()} cores.")
