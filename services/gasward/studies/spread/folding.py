@@ -61,6 +61,7 @@ class _Share:
             return endings_of(self._engine), self._engine.counts
         entries = _decode(request) if isinstance(request, bytes) else request
         if entries and type(entries[0]) is Review:
+            # For what it does at the end of a run. The parent has put the reviews in order.
             self._engine.closing_reviews()
         rest = iter(entries)
         return [

@@ -45,6 +45,8 @@ FOLDS, TRIALS, CELLS = 5, 1500, 72
 STEPS = search.STAGES + 3
 _AMPLE_BLOCKS = 100
 _LUCK = 6.0
+# No search makes up for so much.
+_HOPELESS_STANDARD_ERRORS = 10.0
 _MOST_VALUES_BY_POINT = 20_000_000
 
 
@@ -109,6 +111,7 @@ class _Fit(NamedTuple):
     validation: Validation
     # For each life, the model that never saw its unit.
     by_life: list[WearModel]
+    choice: Choice
 
 
 def learn(
@@ -140,7 +143,7 @@ def learn(
     best = _fit(fleet, np.zeros(len(usable), dtype=bool), on_step)
     every = (True,) * binned.values.shape[-1]
     sudden = sudden_failures(binned, Training(binned).projection(every), FEWEST_FAILURES)
-    if sudden.any():
+    if sudden.any() and _may_gain(fleet, sudden, best):
         best = max(best, _fit(fleet, sudden, lambda: None), key=lambda each: each.validation.gain)
     by_life = dict(zip(kept, best.by_life, strict=True))
     fold_models = [by_life.get(index, best.prognoser.wear) for index in range(len(histories))]
@@ -148,13 +151,21 @@ def learn(
     return Learned(best.prognoser, best.validation, corrected, fold_models, at_points)
 
 
-def _fit(fleet: _Fleet, sudden: Flags, on_step: Callable[[], None]) -> _Fit:
+def _may_gain(fleet: _Fleet, sudden: Flags, best: _Fit) -> bool:
+    """A second search takes longer than the first, so the first one's choice is tried before."""
+    tried, known = _fit(fleet, sudden, lambda: None, best.choice).validation, best.validation
+    return known.gain - tried.gain < _HOPELESS_STANDARD_ERRORS * known.gain_standard_error
+
+
+def _fit(
+    fleet: _Fleet, sudden: Flags, on_step: Callable[[], None], choice: Choice | None = None
+) -> _Fit:
     """To wear, a `sudden` failure only ends what was seen of a life."""
     binned, horizon_hours = fleet.binned, fleet.horizon_hours
     worn_out = binned.failed & ~sudden
     usable = [replace(h, failed=f) for h, f in zip(fleet.lives, worn_out.tolist(), strict=True)]
     whole = Training(replace(binned, failed=worn_out, modes=_logged_modes(usable)))
-    choice = _choose(whole, usable, horizon_hours, on_step, fleet.spread)
+    choice = choice or _choose(whole, usable, horizon_hours, on_step, fleet.spread)
     # The largest models take the coarser grid, which keeps a prognosis within its time.
     cells = CELLS if choice.modes * choice.directions < 10 else SEARCH_CELLS
     grid = life_grid(whole.law, whole.lives.end_hours, cells)
@@ -197,7 +208,7 @@ def _fit(fleet: _Fleet, sudden: Flags, on_step: Callable[[], None]) -> _Fit:
     masses = grid.or_sooner(masses, trials.ages_hours, prognoser.other_failures)
     validation = _validate(trials, grid, masses, folds.by_age_alone(grid, trials))
     on_step()
-    return _Fit(prognoser, validation, by_life)
+    return _Fit(prognoser, validation, by_life, choice)
 
 
 def _law_of(lives: Sequence[LifeHistory], failed: Flags) -> Weibull | None:
