@@ -1,5 +1,6 @@
 """Brokers for the tests. With GASWARD_TEST_BROKER set, all of them use that address instead."""
 
+import gc
 import logging
 import os
 
@@ -9,6 +10,18 @@ import pytest
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Tests start gasward dozens of times, and each start would compile it again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """All that is collected stays to the end, so looking through it for garbage is wasted."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.set_threshold(20_000, 20, 20)
+        gc.enable()
 
 
 @pytest.fixture(scope="session")

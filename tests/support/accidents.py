@@ -10,8 +10,7 @@ from tests.support.processes import wait_for
 
 def backup(plant, suffix, count):
     """The topic's records, once it has that many."""
-    plant.await_messages(suffix, count)
-    messages = plant.all_messages(suffix)
+    messages = plant.await_messages(suffix, count)
     return [(m.partition(), m.key(), m.value(), m.timestamp()[1]) for m in messages]
 
 

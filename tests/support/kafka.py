@@ -11,6 +11,7 @@ import yaml
 from gasward.demo.broker import free_port
 from tests.support.administrator import Administrator
 from tests.support.processes import Service, run_gasward, wait_for
+from tests.support.reader import Reader
 
 _QUIET = logging.getLogger("librdkafka")
 _QUIET.disabled = True
@@ -43,7 +44,7 @@ class Plant:
         """The topic has changed its shape, so it is read and written afresh."""
         vars(self).pop("_producer", None)
         if suffix in self._readers:
-            self._readers.pop(suffix)[0].close()
+            self._readers.pop(suffix).close()
 
     def topic(self, suffix):
         return f"{self.prefix}.{suffix}"
@@ -79,38 +80,8 @@ class Plant:
     def messages(self, suffix):
         """Every Kafka message of the topic so far."""
         if suffix not in self._readers:
-            self._readers[suffix] = self._read_to_the_end(self.topic(suffix))
-        consumer, messages = self._readers[suffix]
-        while batch := consumer.consume(5000, 0.05):
-            messages += [message for message in batch if not message.error()]
-        return messages
-
-    def _read_to_the_end(self, name):
-        """A new consumer may take longer to get its first messages than `messages` waits."""
-        settings = {"group.id": self.prefix, "enable.auto.commit": False}
-        pace = {"fetch.wait.max.ms": 50, "enable.partition.eof": True}
-        consumer = confluent_kafka.Consumer({**self._client, **settings, **pace})
-        found = wait_for(lambda: consumer.list_topics(name, 10).topics[name].partitions, name)
-        start = confluent_kafka.OFFSET_BEGINNING
-        consumer.assign([confluent_kafka.TopicPartition(name, n, start) for n in found])
-        read = []
-
-        def has_ended():
-            while batch := consumer.consume(5000, 0.02):
-                read.extend(batch)
-            return set(found) <= {message.partition() for message in read if message.error()}
-
-        wait_for(has_ended, f"the end of {name}")
-        return consumer, [message for message in read if not message.error()]
-
-    def all_messages(self, suffix):
-        """Up to the topic's present end, which must not be a transaction's marker."""
-        self.messages(suffix)
-        consumer, messages = self._readers[suffix]
-        spans = {p.partition: consumer.get_watermark_offsets(p, 10) for p in consumer.assignment()}
-        lasts = {(number, end - 1) for number, (start, end) in spans.items() if start < end}
-        wait_for(lambda: lasts <= {(m.partition(), m.offset()) for m in self.messages(suffix)})
-        return messages
+            self._readers[suffix] = Reader(self._client, self.prefix, self.topic(suffix))
+        return self._readers[suffix].messages()
 
     def await_messages(self, suffix, count):
         wait_for(lambda: len(self.messages(suffix)) >= count, lambda: f"{suffix}\n{self.logs()}")
@@ -133,6 +104,6 @@ class Plant:
     def close(self):
         for service in self._services:
             service.kill()
-        for consumer, _ in self._readers.values():
-            consumer.close()
+        for reader in self._readers.values():
+            reader.close()
         vars(self).pop("_producer", None)

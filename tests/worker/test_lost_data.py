@@ -59,7 +59,7 @@ def test_state_that_is_lost_under_a_running_worker_is_saved_again(plant, acciden
 @pytest.mark.long
 def test_one_lost_unit_is_missed(plant):
     assert overhauled(plant).stop() == 0
-    for message in list(plant.all_messages("state")):
+    for message in list(plant.messages("state")):
         if message.key().endswith(b":D-0"):
             plant.send([None], topic="state", key=message.key(), partition=message.partition())
     worker = plant.worker()
