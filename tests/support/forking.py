@@ -34,6 +34,8 @@ def _run(arguments, log_path, variables, constants):
         module, _, constant = name.rpartition(".")
         if module := sys.modules.get(f"gasward.{arguments[0]}.{module}"):
             setattr(module, constant, value)
+    # A real command is no daemon, and so may share its work among children.
+    multiprocessing.current_process().daemon = False
     # A worker that starts again runs this command line.
     sys.orig_argv = [*GASWARD, *arguments]
     from gasward.cli.main import main
