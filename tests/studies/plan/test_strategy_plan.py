@@ -231,3 +231,11 @@ def test_the_worked_example_rests_on_the_field_tables():
     days = statistics.median(float(row["duration_days"]) for row in done)
     assert compressor["costs"]["planned"] == approx(1000 * cost)
     assert compressor["downtime"]["planned"] == 24 * days
+
+
+@pytest.mark.parametrize("known", [BY_AGE, {"costs": BY_AGE["costs"]}])
+def test_a_type_with_a_forecast_is_told_first_that_only_a_backtest_prices_it(fleet, known):
+    wear = {"signal": "efficiency", "nominal": 0.32, "limit": 0.18}
+    assert "backtest" not in run("--fleet", fleet(**known)).stdout
+    said = run("--fleet", fleet(**known, wear=wear)).stdout
+    assert "backtest" in said.partition("Follow ")[0]

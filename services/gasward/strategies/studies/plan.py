@@ -32,11 +32,13 @@ def _type(fleet: Fleet, name: str, settings: UnitSettings, model: ModelFile | No
     inputs = inputs_of(settings, model)
     options, best = _options(inputs), recommend(inputs)
     data, blocks = _figures(inputs), Blocks()
+    has_forecast = bool(settings.wear or (model and model.method not in (None, "age")))
+    if has_forecast and "E" not in options:
+        blocks.append(text.FORECAST_IS_UNPRICED)
     if best is not None:
         solved = list(options.values())
         data["warnings"] = text.warnings(solved, inputs)
-        forecast = settings.wear is not None or (model and model.method not in (None, "age"))
-        data["assumptions"] = text.assumptions(solved, inputs, has_forecast=bool(forecast))
+        data["assumptions"] = text.assumptions(solved, inputs, has_forecast and "E" in options)
         details, check_blocks = explain_checks(inputs, settings, options)
         for letter, figures in details.items():
             data["strategies"][letter].update(figures)

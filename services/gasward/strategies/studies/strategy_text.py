@@ -20,6 +20,10 @@ TITLES = {
     "hours+inspection": "hours+inspection",
     "inspection": "inspection",
 }
+FORECAST_IS_UNPRICED = (
+    "Strategy E on each unit's own forecast may be the cheapest, but no formula prices it. "
+    "`gasward backtest` does, on your history."
+)
 # Mean lives further apart than this cannot both describe the unit.
 _MODELS_DISAGREE = 1.2
 

@@ -58,7 +58,7 @@ def _summary(scores: AlertScores) -> Table:
 
 def _verdict(title: str, found: Score) -> str:
     if not found.failures:
-        return f"{title}: no failure is on record for the time watched, so every alert is false."
+        return f"{title}: no failure fell in the time watched, so any alert counts as false."
     if not found.warned:
         return f"{title}: no failure was warned of."
     odds = percent(found.chance_of_as_many) if found.chance_of_as_many >= 0.001 else "under 0.1 %"

@@ -73,7 +73,7 @@ def _scores(model: ModelFile) -> Table:
         rows.append(
             [NAMES[method], score.mean_error_hours, percent(score.coverage), score.log_score]
         )
-    columns = ["Method", "Mean error, h", "In 5-95 %", "Log score"]
+    columns = ["Method", "Mean error, h", "In 5-95 %", "Log score (higher is better)"]
     return Table(columns, rows, best_row=methods.index(model.method or methods[0]))
 
 
