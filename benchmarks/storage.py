@@ -20,8 +20,10 @@ from gasward.contracts.outputs import Advisory, Alert
 from gasward.fleet import Fleet
 from gasward.gas.blends import USUAL_GAS
 from gasward.storage.maths import water
-from gasward.storage.maths.losses import Surveyed, cycles_of, trend_of
+from gasward.storage.maths.losses import Surveyed
 from gasward.storage.maths.reservoir import Tank, stored_gas
+from gasward.storage.rules.audit import Audit
+from gasward.storage.settings.store import Store
 from gasward.unit.fold import Engine
 
 START_S, DAY_S = datetime(2020, 11, 1, 6, tzinfo=UTC).timestamp(), 86_400.0
@@ -95,7 +97,7 @@ def replay(years: int) -> None:
 
 def surveys(trials: int = 40) -> None:
     """Five years of surveys with an error of 0.02 MPa, of tanks with water or with a loss."""
-    days = np.arange(5 * 364 + 1)
+    days, store = np.arange(5 * 364 + 1), Store(temperature_c=41.85)
     books = np.interp(days % 364, [0, 20, 150, 200, 340], [3000, 3000, 1300, 1300, 3000])
     for inflow, loss in ((0, 0), (0, 0.01), (0.01, 0), (0.03, 0)):
         held = books - loss * 1700 * days / 364
@@ -104,10 +106,9 @@ def surveys(trials: int = 40) -> None:
         for seed in range(trials):
             read = (true + np.random.default_rng(seed).normal(0, 0.02, len(days))).tolist()
             made = [Surveyed(d, read[d], GAS.over_z(read[d]), books[d], 25) for d in days[::182]]
-            cycles, _ = cycles_of(made, 0.2)
-            losses += trend_of(cycles, [c.unseen for c in cycles]).is_beyond(0.005 * 1700, 0.05)
-            fit = water.fit_water(GAS, tuple(made))
-            waters += bool(fit and fit.aquifer.inflow)
+            audit = Audit(store, made, -math.inf)
+            losses += audit.found_s is not None
+            waters += bool(audit.figures["water"]["aquifer_mpa"])
         print(f"J {inflow}, loss {loss:.0%}: loss advised {losses}, water {waters}, of {trials}")
 
 

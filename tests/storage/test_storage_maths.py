@@ -77,7 +77,7 @@ def test_a_small_error_in_one_survey_is_a_whole_years_loss():
 def test_a_shallow_cycle_is_skipped():
     cycles, unpaired = cycles_of(surveys_of([LOSING[0], (3440, 11.9, 2900, 9.9), LOSING[2]]), 0.2)
     assert [cycle.full.book for cycle in cycles] == [3420, 3445]
-    assert unpaired[0].book == 3440
+    assert [(each.book, why) for each, why in unpaired] == [(3440, "shallow")]
 
 
 def test_the_rate_of_bohorodchanys_mean_well():

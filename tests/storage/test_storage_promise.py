@@ -64,7 +64,7 @@ def history_of(happenings):
             day += 1
             add("telemetry", "S", signals={"inventory": 3000 - 2 * day})
             for name, health in healths.items():
-                add("telemetry", name, signals=flowing(name, day, health).signals)
+                add("telemetry", name, signals=flowing(name, day, health, reservoir=9).signals)
         elif what == "health":
             healths[unit] = value
         elif what == "status":

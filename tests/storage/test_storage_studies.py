@@ -6,6 +6,7 @@ import yaml
 from pytest import approx
 
 from gasward.fleet import Fleet
+from gasward.fleet.model_file import ModelFile
 from gasward.intake.files import InputFiles
 from gasward.storage.studies.fit import fit_wells
 from gasward.studies.fit.study import fit_type
@@ -71,6 +72,16 @@ def test_fit_learns_baselines_that_the_engine_and_the_plan_then_use():
     assert (field.well()["health"], field.well()["withdrawal"]["baseline"]) == (0.9, "fitted")
     wells = winter(document, {"well": model})["wells"]
     assert wells["W2"]["treatment_worth"] > wells["W1"]["treatment_worth"] == 0
+
+
+def test_a_baseline_from_one_rate_serves_the_plan_but_is_learned_on_live():
+    document = store_with(1, {"tubing": TUBING}, wells=148)
+    wells, _ = fit_wells(Fleet(document), "well", {"W1": [flowing("W1", d) for d in range(4)]})
+    models = {"well": ModelFile(wells=wells)}
+    assert winter(document, models)["first_day_short"] > 80
+    field = Field(document, models)
+    field.hear(flowing("W1", 400))
+    assert field.well()["health"] is None
 
 
 def test_fit_says_why_a_well_gave_nothing():

@@ -8,7 +8,10 @@ from pytest import approx
 from gasward.contracts.outputs import Prognosis
 from gasward.fleet import Fleet
 from gasward.gas.properties import gas_of
+from gasward.intake.fleet_file.diagnosis import rule_mistakes, setting_mistakes, sound_part
+from gasward.intake.fleet_review import FleetReview
 from gasward.storage.maths.reservoir import stored_gas
+from gasward.worker.storage_gauges import store_gauges
 from tests.support.storage import (
     GAS,
     LOSING,
@@ -72,7 +75,7 @@ def test_an_error_that_flatters_all_wells_does_not_hide_the_damaged_one(five):
 
 def test_a_well_that_is_tested_alone_is_judged_as_it_is(five):
     advisory = five.hear(flowing("W3", 0, 0.7)).advisory
-    assert (advisory.unit, "Too few other wells" in advisory.reason) == ("W3", True)
+    assert (advisory.unit, "too few other wells" in advisory.reason) == ("W3", True)
 
 
 def test_a_store_that_is_far_ahead_leaves_a_wells_time_alone(five):
@@ -158,6 +161,63 @@ def test_impossible_books_are_set_aside():
     assert field.store()["withdrawal"]["day_of_season"] == 93
 
 
+def test_books_that_leap_count_only_if_the_next_agree():
+    field = Field(store_with(148))
+    field.hear(*(reading("S", d, inventory=x) for d, x in enumerate((3420, 2397, 3374))))
+    assert len(field.said.advisories) == 1
+    field.hear(reading("S", 3, inventory=3000), reading("S", 4, inventory=2977))
+    assert field.store()["withdrawal"]["day_of_season"] < 85
+
+
+def test_a_running_total_is_noticed_within_days():
+    field = Field(store_with(148))
+    field.hear(
+        reading("S", 0, inventory=3420), *(reading("S", d, withdrawn=23 * d) for d in range(1, 6))
+    )
+    assert "running total" in field.advised("store-books")["S"].reason
+
+
+def test_books_that_the_wells_pressure_belies_give_no_forecast():
+    field = Field(store_with(148, TESTED | {"tubing": TUBING}))
+    field.hear(*days(0, 1, [1] * 3, reservoir=10.4), reading("S", 0, inventory=2300))
+    assert [(each.rule, each.status) for each in field.said.advisories] == [("store-books", "open")]
+    assert "but its wells report 10.4" in field.store()["withdrawal"]["unknown"]
+
+
+def test_a_season_that_rests_on_doubtful_wells_says_so():
+    field = Field(store_with(5, TESTED | {"tubing": TUBING}))
+    field.hear(*days(0, 5, [1] * 5, error_mpa=0.3))
+    assert "If p_reservoir is wrong" in field.advised("store-season")["S"].reason
+
+
+def test_a_name_too_many_is_pointed_out():
+    document = store_with(0, TESTED, wells=3, withdrawal=None) | {"units": {"W*": {"type": "well"}}}
+    field = Field(document)
+    assert "for W01" in field.hear(*days(0, 1, [1] * 3), *out(1, ["01"])).advisory.reason
+
+
+def test_wells_that_clog_together_are_advised_if_some_stay_sound(five):
+    five.hear(*days(0, 5, [0.55, 0.55, 0.55, 1, 1]))
+    assert sorted(five.advised()) == ["W1", "W2", "W3"]
+
+
+def test_advice_that_came_before_the_other_wells_is_put_right_once(five):
+    five.hear(*days(0, 5, [0.6]))
+    revised = five.hear(*days(0, 5, [None, 1, 1])).advisory
+    assert (revised.revision, "too few" in revised.reason) == (2, False)
+    assert five.hear(*days(5, 9, [0.6])).advisories == []
+
+
+def test_check_names_a_stores_own_mistake_and_a_plan_beyond_its_gas():
+    document = store_with(2, temperature_c=313)
+    assert list(rule_mistakes(sound_part(document, setting_mistakes(document)), {})) == []
+    with pytest.raises(ValueError, match="no working gas"):
+        Field(store_with(2, full_million_m3=None, cushion_million_m3=9000))
+    plan = WITHDRAWAL | {"demand": [{"days": 100, "million_m3_per_day": 1600}]}
+    (warning,) = FleetReview(Fleet(store_with(2, withdrawal=plan)), {}).warnings
+    assert "far more than its working gas" in warning.message
+
+
 def test_an_injection_that_falls_short_carries_into_the_winter():
     field = Field(store_with(148, injection=INJECTION | {"wellhead_mpa": 9}))
     field.hear(reading("S", 165, inventory=1120))
@@ -171,6 +231,9 @@ def test_a_store_that_is_full_early_troubles_nobody():
     field = Field(store_with(148, injection=INJECTION, withdrawal=None))
     assert field.hear(reading("S", 165, inventory=2500)).advisories == []
     assert field.store()["injection"]["held_back_by"] == "inventory"
+    gauges = {each.name: each.samples for each in store_gauges({"S": field.published("S")})}
+    assert gauges["gasward_store_shortfall_cubic_meters"][0].value == 0
+    assert gauges["gasward_store_first_day_short_timestamp_seconds"] == []
 
 
 @pytest.mark.parametrize(
@@ -192,7 +255,9 @@ def test_treatments_are_ranked_by_worth_over_cost():
     document = store_with(148, TESTED | {"tubing": TUBING, "treatment_cost": 20_000})
     document["units"]["W1"]["well"] = {"treatment_cost": 90_000}
     field = Field(document)
-    field.hear(reading("S", 0, inventory=3420), *days(0, 4, [0.5, 0.7, 0.6, 1, 1, 1, 1]))
+    field.hear(
+        reading("S", 0, inventory=3420), *days(0, 4, [0.5, 0.7, 0.6, 1, 1, 1, 1], reservoir=10.4)
+    )
     rows = field.store()["treatments"]
     assert [row["well"] for row in rows] == ["W3", "W2", "W1"]
     best = rows[0]
@@ -238,12 +303,66 @@ def test_a_loss_is_advised_from_the_fourth_cycle_until_it_is_looked_for(five):
     assert survey["by_pressure_million_m3"] == approx(3420 * 3.96 / 11.9057, abs=0.1)
     said = five.hear(event("inspection", "S", 1300), reading("S", 1310, inventory=2000))
     assert said.advisory.status == "done"
+    five.hear(*surveys([(3500, 11.9, 1200, 3.75)], 4 * 365))
+    assert five.advised("store-inventory")["S"].id != opened.id
 
 
 def test_a_sound_store_with_rough_surveys_is_left_alone(five):
     table = [(3420, 11.9, 1120, 3.75 + error) for error in (0.05, 0.0, 0.02, -0.06)]
     assert five.hear(*surveys(table)).advisories == []
-    assert "no loss" in five.published("S").reason
+    assert "cannot tell" in five.published("S").reason
+
+
+SOUND = (3420, 11.9, 1120, 3.9)
+
+
+def test_a_history_that_begins_in_spring_and_is_steady_shows_no_loss(five):
+    five.hear(*surveys([SOUND] * 5)[1:])
+    assert five.published("S").reason.endswith(
+        "no loss. The pore volume that takes part is steady."
+    )
+
+
+def losing(*lost):
+    """For each cycle, what has been lost by its two surveys."""
+    return surveys([(3420 + full, 11.9, 1120 + empty, 3.9) for full, empty in lost])
+
+
+@pytest.mark.parametrize(
+    ("lost", "said"),
+    [
+        ([(0, 0)] * 8 + [(0, 700), (700, 700)], "both show 700 million m3 more"),
+        ([(0, 0), (200, 200), (210, 210), (210, 210), (210, 210)], "both show 210"),
+        ([(0, 0), (30, 900), (60, 60), (90, 90), (120, 120)], "grown by 30 million"),
+        ([(-40 * year, -40 * year) for year in range(4)], "look at the meters"),
+    ],
+)
+def test_a_sudden_loss_one_that_stopped_one_behind_a_typo_and_a_gain(five, lost, said):
+    five.hear(*losing(*lost))
+    assert said in five.published("S").reason
+    assert [each.status for each in five.said.advisories if each.rule == "store-inventory"] == [
+        "open"
+    ]
+
+
+def test_a_jump_that_has_been_looked_into_is_not_advised_again(five):
+    told = losing(*[(0, 0)] * 3, *[(500, 500)] * 2)
+    five.hear(*told[:8], event("inspection", "S", 1300), *told[8:])
+    assert five.advised("store-inventory") == {}
+
+
+def test_a_gas_zone_that_grows_is_no_loss(five):
+    five.hear(*surveys([(k * 11.9, 11.9, k * 3.9, 3.9) for k in (200, 240, 270, 280, 285)]))
+    assert "store-inventory" not in {each.rule for each in five.said.advisories}
+    assert "gas zone is growing" in five.published("S").reason
+
+
+@pytest.mark.parametrize("sound_years", [0, 3])
+def test_a_mistyped_survey_is_doubted_and_leaves_the_season_alone(sound_years):
+    field, table = Field(store_with(148)), [*[SOUND] * sound_years, (3420, 11.9, 2120, 3.9)]
+    field.hear(*surveys(table), reading("S", 365 * len(table) + 1, inventory=3420))
+    assert "Check two surveys" in field.advised("store-books")["S"].reason
+    assert field.store()["withdrawal"]["day_of_season"] in (92, 93, 94)
 
 
 def test_a_missing_survey_is_asked_for_and_costs_only_its_cycle(five):

@@ -51,6 +51,7 @@ def test_one_bad_day_is_no_decline_but_three_are(field):
     field.hear(*days(0, 10), *days(10, 11, 0.6), *days(11, 20), *days(20, 22, 0.7))
     assert not field.said.advisories
     assert field.hear(*days(22, 23, 0.7)).advisory.evidence["health"] == approx(0.7)
+    assert "since 21 November" in field.advised()["W1"].reason
 
 
 @pytest.mark.parametrize("per_day", [1, 24])
@@ -190,6 +191,41 @@ def test_a_baseline_that_is_learned_at_one_rate_takes_its_shape_from_the_next():
     assert field.well()["withdrawal"]["baseline"] == "learned at one rate"
     field.hear(*days(60, 70, rate=400), *days(70, 80, 0.7, rate=100))
     assert field.well()["health"] == approx(0.7, abs=0.005)
+
+
+def test_a_shut_meters_offset_teaches_nothing():
+    field = Field(lone_well(None))
+    shut = [reading("W1", d, p_reservoir=7, p_bottom=6.85, rate=4) for d in range(10, 20)]
+    assert field.hear(*days(0, 10), *shut).advisories == []
+    field.hear(*days(20, 25, 0.6))
+    # With the usual exponent in place of the well's own, which is about 0.62.
+    assert field.well()["health"] == approx(0.6 ** (0.75 / 0.62), abs=0.01)
+
+
+def test_a_rate_that_the_tubing_cannot_pass_is_not_learned():
+    field = Field(lone_well({"tubing": TUBING}))
+    assert "tubing cannot" in field.hear(reading("W1", 0, **WORN | {"rate": 7000})).advisory.reason
+
+
+def test_a_weekly_reservoir_pressure_is_enough_for_advice(field):
+    for day in range(15):
+        signals = flowing("W1", day, 0.7 if day else 1).signals
+        field.hear(
+            reading(
+                "W1", day, **{n: v for n, v in signals.items() if n != "p_reservoir" or not day % 7}
+            )
+        )
+    assert list(field.advised()) == ["W1"]
+
+
+def test_a_monthly_reservoir_pressure_that_is_repeated_daily_misleads_only_once(field):
+    true = [flowing("W1", day, reservoir=10 - 0.03 * day).signals for day in range(100)]
+    field.hear(
+        *(reading("W1", d, **s | {"p_reservoir": 10 - d // 30 * 0.9}) for d, s in enumerate(true))
+    )
+    opened, withdrawn = field.said.advisories
+    assert ("p_reservoir has not changed" in opened.reason, withdrawn.status) == (True, "withdrawn")
+    assert field.well()["health"] == approx(1)
 
 
 def test_a_wild_first_day_does_not_become_the_baseline():

@@ -55,5 +55,7 @@ def _figures(prognosis: Prognosis) -> Iterator[tuple[str, list[str], float | Non
     for way in DIRECTIONS:
         yield "median_health_ratio", [way], store["median_health"][way]
         if (season := store[way]) and "unknown" not in season:
-            yield "shortfall_cubic_meters", [way], season["shortfall_million_m3"] * _M3
-            yield "first_day_short_timestamp_seconds", [way], day_start(season["first_day_short"])
+            missed = season["missed_million_m3"]
+            yield "shortfall_cubic_meters", [way], missed * _M3
+            first_s = day_start(season["first_day_short"]) if missed else None
+            yield "first_day_short_timestamp_seconds", [way], first_s

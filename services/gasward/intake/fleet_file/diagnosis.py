@@ -53,8 +53,13 @@ def sound_part(document: dict[str, Any], mistakes: list[Mistake]) -> Fleet | Non
         for name, entry in _section(document, "units").items()
         if ("units", name) not in broken and entry["type"] in types
     }
+    # Wells must still find a store that has a mistake.
+    stores = {
+        name: {"temperature_c": 20} if ("stores", name) in broken else store
+        for name, store in _section(document, "stores").items()
+    }
     try:
-        return Fleet({"types": types, "units": units})
+        return Fleet({"types": types, "units": units, "stores": stores})
     except ValueError:
         return None
 

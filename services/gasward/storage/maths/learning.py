@@ -49,12 +49,19 @@ class Learning(msgspec.Struct, omit_defaults=True):
                 self.curve, self.has_shape = None, False
         elif not self.covers(lesson.rate, lesson.drive):
             # A new rate shows the shape, if the well is known to be as it was a moment ago.
-            if lesson.health is not None:
+            if lesson.health is not None and self._could_follow(lesson):
                 lessons.append(lesson)
                 self.fit()
         elif self._is_open(lesson.time_s, learn_s) and self._agrees(lesson):
             lessons.append(Lesson(lesson.time_s, lesson.rate, lesson.drive))
             self.fit()
+
+    def _could_follow(self, lesson: Lesson) -> bool:
+        """Whether any exponent from 0.5 to 1 leads from what was seen to this point."""
+        assert self.curve is not None
+        farness = abs(math.log(lesson.drive / fmean(each.drive for each in self.lessons)))
+        ratio = lesson.rate / (lesson.health or 1.0) / self.curve.rate(lesson.drive)
+        return abs(math.log(ratio)) <= (1 - _USUAL_EXPONENT) * farness + _AGREES
 
     def _is_open(self, time_s: float, learn_s: float) -> bool:
         return time_s - self.lessons[0].time_s <= learn_s and len(self.lessons) < _MOST_LESSONS

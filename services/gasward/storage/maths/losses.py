@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from statistics import fmean, linear_regression, median
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 DAYS_PER_YEAR = 365.25
 # The fullest survey within so many days of it ends an injection. The emptiest one of the days that
 # follow, before the next injection can have ended, ends the withdrawal.
 _PEAK_DAYS, _WITHDRAWAL_DAYS = 150.0, 300.0
+
+Flaw = Literal["shallow", "no-full", "no-empty", "shut-in", "odd"]
 
 
 class Surveyed(NamedTuple):
@@ -37,6 +39,14 @@ class Cycle(NamedTuple):
         """N: booked gas that pressure does not see."""
         return self.full.book - self.per_mpa * self.full.over_z
 
+    def swings_by(self, share: float) -> bool:
+        fall = self.full.over_z - self.empty.over_z
+        return self.working_gas > 0 and fall >= share * self.full.over_z
+
+    def excess(self, survey: Surveyed) -> float:
+        """What its books hold beyond this cycle's at the same pressure."""
+        return survey.book - self.unseen - self.per_mpa * survey.over_z
+
 
 def unlike_shut_ins(surveys: Sequence[Surveyed], most_ratio: float) -> list[Surveyed]:
     """Pressure goes on settling for weeks, so only surveys after a like rest can be compared."""
@@ -52,10 +62,11 @@ def unlike_shut_ins(surveys: Sequence[Surveyed], most_ratio: float) -> list[Surv
 
 def cycles_of(
     surveys: Sequence[Surveyed], least_swing: float
-) -> tuple[list[Cycle], list[Surveyed]]:
-    """From surveys in order of time. Also those that began a cycle which cannot be used."""
+) -> tuple[list[Cycle], list[tuple[Surveyed, Flaw]]]:
+    """From surveys in order of time. Also those that belong to no cycle which can be used."""
     cycles: list[Cycle] = []
-    unpaired: list[Surveyed] = []
+    unpaired: list[tuple[Surveyed, Flaw]] = []
+    books = [each.book for each in surveys]
     for full in surveys:
         if cycles and full.day <= cycles[-1].empty.day:
             continue
@@ -64,11 +75,47 @@ def cycles_of(
             continue
         later = (each for each in surveys if 0 < each.day - full.day <= _WITHDRAWAL_DAYS)
         empty = min(later, key=lambda each: (each.book, -each.day), default=full)
-        if empty.book < full.book and full.over_z - empty.over_z >= least_swing * full.over_z:
+        if Cycle(full, empty).swings_by(least_swing):
             cycles.append(Cycle(full, empty))
-        elif surveys[-1].day - full.day > _WITHDRAWAL_DAYS or empty.book < full.book:
-            unpaired.append(full)
+        elif empty.book < full.book:
+            unpaired.append((full, "shallow"))
+        elif unpaired and unpaired[-1][1] == "shallow":
+            continue
+        elif 2 * full.book < min(books) + max(books):
+            # A history may well begin in spring.
+            unpaired += [(full, "no-full")] * (full is not surveys[0])
+        elif surveys[-1].day - full.day > _WITHDRAWAL_DAYS:
+            unpaired.append((full, "no-empty"))
     return cycles, unpaired
+
+
+def is_near(per_mpa: float, other: float, tolerance: float) -> bool:
+    return abs(per_mpa / other - 1) <= tolerance
+
+
+def odd_cycles(cycles: Sequence[Cycle], tolerance: float) -> list[Cycle]:
+    """Those whose pore volume is unlike that of the two nearest, and off their course too."""
+    odd = []
+    for place, cycle in enumerate(cycles if len(cycles) > 2 else ()):
+        start = min(max(place - 1, 0), len(cycles) - 3)
+        first, second = (n for n in range(start, start + 3) if n != place)
+        one, other = cycles[first].per_mpa, cycles[second].per_mpa
+        on_course = one + (other - one) * (place - first) / (second - first)
+        # Of three that all differ, the ends cannot be blamed.
+        is_told = first < place < second or is_near(one, other, tolerance)
+        expected = (one, other, max(on_course, 1e-9))
+        if is_told and not any(is_near(cycle.per_mpa, each, tolerance) for each in expected):
+            odd.append(cycle)
+    return odd
+
+
+def shift_since(then: Cycle, now: Cycle) -> float:
+    """By how much the books have left the pressure, as far as both ends of `now` show it.
+
+    One wrong survey moves only one end, and a change of the pore volume leaves the unseen gas.
+    """
+    shifts = [*(then.excess(each) for each in now), now.unseen - then.unseen]
+    return min(shifts, key=abs) if min(shifts) * max(shifts) > 0 else 0.0
 
 
 class Trend(NamedTuple):

@@ -33,5 +33,6 @@ def low_since(
     if count < _FEWEST_DAYS and not is_test:
         return before
     if before is None:
-        return days[-1] if health < levels[0] else None
+        latest = zip(days[-count:], healths[-count:], strict=True)
+        return next(day for day, each in latest if each < levels[0]) if health < levels[0] else None
     return before if health < levels[1] else None

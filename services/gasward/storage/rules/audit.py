@@ -1,16 +1,26 @@
 """What a store's surveys show, in figures and in words."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from gasward.contracts.instants import SECONDS_PER_DAY, format_day, format_instant
 from gasward.contracts.outputs import Evidence
-from gasward.storage.maths.losses import Cycle, Surveyed, cycles_of, trend_of, unlike_shut_ins
+from gasward.storage.maths.losses import (
+    DAYS_PER_YEAR,
+    Cycle,
+    Flaw,
+    Surveyed,
+    cycles_of,
+    is_near,
+    odd_cycles,
+    shift_since,
+    trend_of,
+    unlike_shut_ins,
+)
 from gasward.storage.maths.reservoir import Tank
 from gasward.storage.maths.water import fit_water
 from gasward.storage.rules.described import designed_tank, reservoir_gas
 from gasward.storage.settings.store import Store
-from gasward.unit.facts import NEVER
 from gasward.unit.wording import figure_text, rounded
 
 # The pore volume that takes part is called steady while it moves by less than this share a year.
@@ -22,31 +32,57 @@ _VOLUME_WORDS = {
     "cut off.",
 }
 _LEFT_OUT_SHOWN = 10
+_FLAWS: Mapping[Flaw, str] = {
+    "shallow": "the pressure fell too little after it",
+    "no-full": "no survey after the injection precedes it",
+    "no-empty": "no survey after the withdrawal follows it",
+    "shut-in": "its shut-in was unlike the others'",
+    "odd": "its cycle's pore volume is unlike the others', so it or the next may be wrong",
+}
+# Surveys show no loss only if they would have shown one of so many times the least that matters.
+_RULED_OUT = 2
+# A jump is measured from a cycle that two others bear out.
+_FEWEST_FOR_A_JUMP = 3
 
 
 class Audit:
-    def __init__(self, store: Store, surveys: Sequence[Surveyed]) -> None:
+    """`inspected_day` is when a loss was last looked for."""
+
+    def __init__(self, store: Store, surveys: Sequence[Surveyed], inspected_day: float) -> None:
         self._store, self._gas, how = store, reservoir_gas(store), store.surveys
         unlike = unlike_shut_ins(surveys, how.shut_in_ratio)
-        alike = tuple(each for each in surveys if each not in unlike)
-        cycles, unpaired = cycles_of(alike, how.least_swing)
+        alike = [each for each in surveys if each not in unlike]
+        paired, flawed = cycles_of(alike, how.least_swing)
+        odd = odd_cycles(paired, how.odd_volume)
+        cycles = [cycle for cycle in paired if cycle not in odd]
         self._cycles = cycles = cycles[-max(how.latest_cycles, how.fewest_cycles) :]
-        self._left_out = sorted(
-            [(each.day, "its shut-in was unlike the others'") for each in unlike]
-            + [(each.day, "its cycle lacks a survey, or swung too little") for each in unpaired]
-        )[-_LEFT_OUT_SHOWN:]
-        self.ended_s = cycles[-1].empty.day * SECONDS_PER_DAY if cycles else NEVER
-        self.is_losing, self.evidence, self._volume = False, Evidence(), "steady"
+        flawed += [(each, "shut-in") for each in unlike] + [(each.full, "odd") for each in odd]
+        self._left_out = sorted((each.day, _FLAWS[why]) for each, why in flawed)[-_LEFT_OUT_SHOWN:]
+        self.evidence, self._volume = Evidence(), "steady"
+        # The sign of a steady drift of the unseen gas, if it has one.
+        self._drift, self._is_ruled_out = 0, False
         if len(cycles) >= how.fewest_cycles:
             self._find_trends()
-        self._water = self._water_figures(alike)
-        line = self._line(alike)
+        trend = self.evidence | {"is_loss": self._drift > 0} if self.evidence else None
+        self._jump = None if self._drift else self._find_jump(alike, inspected_day)
+        if self._jump:
+            self.evidence["jump_million_m3"] = rounded(self._jump[1])
+        self.found_s: float | None = None
+        if self._jump:
+            self.found_s = alike[-1].day * SECONDS_PER_DAY
+        elif self._drift and self._drifts_after(inspected_day):
+            self.found_s = cycles[-1].empty.day * SECONDS_PER_DAY
+        sound = tuple(each for each in alike if not any(each in cycle for cycle in odd))
+        self._water = self._water_figures(sound)
+        line = self._line(sound)
+        self.doubt = None if self._jump or not paired else self._doubt(paired[-1], odd)
         self.figures: Evidence = {
             "survey": self._against_books(surveys[-1]) if surveys else None,
             "line": line and {"per_mpa": line.per_mpa, "unseen_million_m3": line.unseen},
             "cycles": [_cycle_figures(cycle) for cycle in cycles],
             "left_out": [{"time": _instant(day), "why": why} for day, why in self._left_out],
-            "trend": self.evidence | {"is_loss": self.is_losing} if self.evidence else None,
+            "trend": trend,
+            "jump_million_m3": self.evidence.get("jump_million_m3"),
             "water": self._water,
         }
         if self.evidence and self._water:
@@ -54,15 +90,21 @@ class Audit:
 
     def _find_trends(self) -> None:
         cycles, how = self._cycles, self._store.surveys
-        loss = trend_of(cycles, [cycle.unseen for cycle in cycles])
-        working_gas = fmean(cycle.working_gas for cycle in cycles)
-        self.is_losing = loss.is_beyond(how.least_loss * working_gas, how.significance)
         volumes = [cycle.per_mpa for cycle in cycles]
         volume, least = trend_of(cycles, volumes), _STEADY_VOLUME * fmean(volumes)
         if volume.is_beyond(least, how.significance):
             self._volume = "growing"
         elif volume.is_beyond(-least, how.significance):
             self._volume = "shrinking"
+        loss = trend_of(cycles, [cycle.unseen for cycle in cycles])
+        working_gas = fmean(cycle.working_gas for cycle in cycles)
+        least = how.least_loss * working_gas
+        if loss.is_beyond(least, how.significance):
+            self._drift = 1
+        elif self._volume == "steady" and loss.is_beyond(-least, how.significance):
+            self._drift = -1
+        most = loss.per_year + loss.t_limit(how.significance) * loss.error
+        self._is_ruled_out = most <= _RULED_OUT * least
         self.evidence = {
             "cycles": len(cycles),
             "loss_million_m3_per_year": rounded(loss.per_year),
@@ -71,13 +113,63 @@ class Audit:
             "pore_volume": self._volume,
         }
 
+    def _drifts_after(self, day: float) -> bool:
+        """An investigation answers a drift, unless later cycles show that it goes on."""
+        known = [cycle for cycle in self._cycles if cycle.empty.day <= day]
+        if not known:
+            return True
+        last, years = self._cycles[-1], len(self._cycles) - len(known)
+        least = self._store.surveys.least_loss * last.working_gas * years
+        return self._drift * (last.unseen - known[-1].unseen) > least
+
+    def _find_jump(self, surveys: list[Surveyed], after_day: float) -> tuple[Cycle, float] | None:
+        """A sudden loss, or one that has stopped, widens the error of the very trend it is in."""
+        how, since = self._store.surveys, [c for c in self._cycles if c.empty.day > after_day]
+        if len(self._cycles) < _FEWEST_FOR_A_JUMP or not since:
+            return None
+        last, then = surveys[-1], since[0]
+        pairs = (
+            Cycle(*sorted((last, each), key=lambda end: -end.book))
+            for each in reversed(surveys[:-1])
+            if each.day > max(then.empty.day, last.day - DAYS_PER_YEAR)
+        )
+        now = next((pair for pair in pairs if pair.swings_by(how.least_swing)), None)
+        shift = shift_since(then, now) if now else 0.0
+        return (then, shift) if abs(shift) > how.least_jump * then.working_gas else None
+
+    def _is_borne_out(self, cycle: Cycle) -> bool:
+        """By the cycle before it, or by the fleet file. With neither, nothing speaks against it."""
+        others = [each.per_mpa for each in self._cycles[-2:] if each != cycle]
+        others += [tank.per_mpa] if (tank := designed_tank(self._store)) else []
+        tolerance = self._store.surveys.odd_volume
+        is_alike = any(is_near(cycle.per_mpa, each, tolerance) for each in others)
+        return is_alike or not others or len(self._cycles) >= _FEWEST_FOR_A_JUMP
+
     def _line(self, surveys: Sequence[Surveyed]) -> Tank | None:
         """The books against p/z, where surveys know that better than the fleet file."""
-        if self._cycles:
-            return Tank(self._gas, self._cycles[-1].per_mpa, self._cycles[-1].unseen)
+        for cycle in reversed(self._cycles):
+            if self._is_borne_out(cycle):
+                return Tank(self._gas, cycle.per_mpa, cycle.unseen + self._jump_after(cycle))
         if surveys and designed_tank(self._store) is None:
             return Tank(self._gas, surveys[-1].book / surveys[-1].over_z)
         return None
+
+    def _jump_after(self, cycle: Cycle) -> float:
+        if self._jump is None:
+            return 0.0
+        then, shift = self._jump
+        return then.unseen + shift - cycle.unseen
+
+    def _doubt(self, latest: Cycle, odd: list[Cycle]) -> tuple[float, str] | None:
+        """The end of the latest cycle and what is wrong with it, if it is not believed."""
+        if latest not in odd and self._is_borne_out(latest):
+            return None
+        full, empty = (format_day(each.day * SECONDS_PER_DAY) for each in latest)
+        pores = figure_text(latest.per_mpa / self._gas.packing)
+        return latest.empty.day * SECONDS_PER_DAY, (
+            f"The surveys of {full} and {empty} give a pore volume of {pores} million m3, unlike "
+            "what else is known of it, so the season does not go by them."
+        )
 
     def _against_books(self, survey: Surveyed) -> Evidence:
         """By the described pore volume, or else by that which took part in the last cycle."""
@@ -105,15 +197,23 @@ class Audit:
         }
 
     @property
+    def is_undecided(self) -> bool:
+        """A loss that earlier surveys showed is then neither confirmed nor ruled out."""
+        return len(self._cycles) >= _FEWEST_FOR_A_JUMP and not self._is_ruled_out
+
+    @property
     def grounds(self) -> str:
-        figures = self.evidence
-        text = (
-            f"over {figures['cycles']} cycles the booked gas that pressure does not see has grown "
-            f"by {figure_text(figures['loss_million_m3_per_year'])} million m3 a year, "
-            f"give or take {figure_text(figures['loss_error_million_m3_per_year'])}, which is "
-            f"{100 * figures['share_of_working_gas']:.2f} % of the working gas. "
-            f"{_VOLUME_WORDS[self._volume]}"
-        )
+        if self._jump:
+            then, shift = self._jump
+            return (
+                f"its last two surveys both show {figure_text(abs(shift))} million m3 "
+                f"{'more' if shift > 0 else 'less'} in the books than the same pressures did in "
+                f"the cycle to {format_day(then.empty.day * SECONDS_PER_DAY)}, which is "
+                f"{100 * abs(shift) / then.working_gas:.0f} % of the working gas."
+            )
+        text = f"{self._trend_text}. {_VOLUME_WORDS[self._volume]}"
+        if self._drift < 0:
+            return f"{text} Gas does not come from nowhere, so look at the meters first."
         if self._water is None:
             return text
         if self._water["inflow_million_m3_per_mpa_day"]:
@@ -124,17 +224,32 @@ class Audit:
         return f"{text} Moving water does not explain the pressures clearly better."
 
     @property
+    def _trend_text(self) -> str:
+        figures = self.evidence
+        per_year = figures["loss_million_m3_per_year"]
+        return (
+            f"over {figures['cycles']} cycles the booked gas that pressure does not see has "
+            f"{'grown' if per_year > 0 else 'fallen'} by {figure_text(abs(per_year))} million m3 a "
+            f"year, give or take {figure_text(figures['loss_error_million_m3_per_year'])}, which "
+            f"is {100 * abs(figures['share_of_working_gas']):.2f} % of the working gas"
+        )
+
+    @property
     def summary(self) -> str:
-        if self.is_losing:
+        if self._drift or self._jump:
             text = f"Its surveys point to a loss or metering error: {self.grounds}"
-        elif self.evidence:
+        elif self._is_ruled_out and self.doubt is None:
             text = f"Its surveys show no loss. {_VOLUME_WORDS[self._volume]}"
+        elif self.evidence:
+            text = f"Its surveys cannot tell whether it loses gas: {self._trend_text}."
         else:
             text = (
                 f"A loss cannot be told yet: that takes {self._store.surveys.fewest_cycles} "
                 "cycles, each with a shut-in survey after injection and one after withdrawal, and "
                 f"it has {len(self._cycles)}."
             )
+        if self.doubt:
+            return f"{text} {self.doubt[1]}"
         if days := [format_day(day * SECONDS_PER_DAY) for day, _ in reversed(self._left_out)]:
             text += f" Left out: the survey of {days[0]}, as {self._left_out[-1][1]}"
             text += f", and {len(days) - 1} before it." if days[1:] else "."

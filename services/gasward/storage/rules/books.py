@@ -1,7 +1,7 @@
 """A store's inventory: by its books, by its pressure, and whether the two drift apart."""
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Self
 
 import msgspec
@@ -17,19 +17,21 @@ from gasward.storage.rules.described import (
     most_inventory,
     reservoir_gas,
 )
+from gasward.storage.rules.seasons import demand_of, planned
 from gasward.storage.settings.store import Store
 from gasward.unit.facts import NEVER, PlacedEvent, Setup, Summary, Unit, Withdrawn
-from gasward.unit.findings import Assessment, Effect, Finding, Met, Need
+from gasward.unit.findings import Assessment, Effect, Finding, Met, Need, Standing
 from gasward.unit.priority import INSPECTION, RESTORATION
 from gasward.unit.rule import JUDGE_NOW, NO_NEWS, Fact, Rule
 
-LOSS, SURVEY = "loss", "survey"
+LOSS, SURVEY, ODD = "loss", "survey", "odd-cycle"
 _SURVEYS_KEPT = 400
 # Books beyond these shares of the cushion and of a full store are in another measure, or leave the
 # cushion out. With neither, only what no store on earth holds is refused.
 _LEAST_SHARE, _MOST_SHARE, _MOST_MILLION_M3 = 0.5, 1.5, 200_000.0
-# No store turns over more of its gas than this between two readings.
-_MOST_MOVED_SHARE = 0.5
+# A day's movement is believed up to so many times the plan's greatest, or to the plant's limit.
+# With no plan it is believed up to this share of the gas, which only a cavern can turn over.
+_OVER_PLAN, _MOST_MOVED_SHARE = 3.0, 0.15
 
 
 def impossible_inventory(store: Store, million_m3: float) -> str | None:
@@ -50,6 +52,9 @@ class Books(msgspec.Struct):
     stated_s: float = NEVER
     # The time and the value, as sent, of the latest `inventory`. Merging would blur both.
     statement: tuple[float, float] | None = None
+    read_s: float = NEVER
+    # An `inventory` that leapt. If the next agrees with it, the books were corrected.
+    leapt_million_m3: float | None = None
     inspected_s: float = NEVER
     # Why the latest reading was set aside, and since when they have been.
     trouble: str | None = None
@@ -68,7 +73,13 @@ class BooksRule(Rule[Books]):
         store = self._store = setup.fleet.file.stores[setup.member.entry]
         self._factors = {name: each[0] for name, each in conversions(setup.settings).items()}
         # Surveys are rare, and the store is judged daily.
-        self._audit = lru_cache(maxsize=16)(lambda surveys: Audit(store, surveys))
+        self._audit = lru_cache(maxsize=16)(partial(Audit, store))
+        rates = (
+            rate
+            for season in planned(store).values()
+            for rate in (season.plant_million_m3_per_day, _OVER_PLAN * demand_of(season).max())
+        )
+        self._most_a_day = float(max(filter(None, rates), default=0.0))
 
     @classmethod
     def for_unit(cls, setup: Setup) -> Self | None:
@@ -97,21 +108,25 @@ class BooksRule(Rule[Books]):
             memory.statement = (time_s, signals["inventory"])
         return JUDGE_NOW if is_addition else NO_NEWS
 
-    def _enter(
-        self, memory: Books, time_s: float, sent: dict[str, float], readings: int = 1
-    ) -> None:
+    def _enter(self, memory: Books, time_s: float, sent: dict[str, float]) -> None:
         amounts = {n: sent[n] * factor for n, factor in self._factors.items() if n in sent}
-        total, why = amounts.get("inventory"), None
-        if total is None:
-            if not amounts or time_s <= memory.stated_s:
-                return
+        total, before, why = amounts.get("inventory"), memory.million_m3, None
+        if total is not None:
+            why = impossible_inventory(self._store, total) or self._leap(memory, time_s, total)
+        elif not amounts or time_s <= memory.stated_s:
+            return
+        elif before is None:
+            why = "`injected` and `withdrawn` need an `inventory` or a survey to count from"
+        else:
             moved = abs(amounts.get("injected", 0.0)) - abs(amounts.get("withdrawn", 0.0))
-            if memory.million_m3 is None:
-                why = "`injected` and `withdrawn` need an `inventory` or a survey to count from"
-            elif abs(moved) > _MOST_MOVED_SHARE * readings * memory.million_m3:
-                why = f"{abs(moved):,.6g} million m3 cannot have been moved since the last reading"
-            total = (memory.million_m3 or 0.0) + moved
-        if why := why or impossible_inventory(self._store, total):
+            if abs(moved) > self._most_moved(before, time_s - max(memory.read_s, memory.time_s)):
+                why = (
+                    f"{abs(moved):,.6g} million m3 cannot have been moved since the reading "
+                    "before. Send each period's amount, not a running total"
+                )
+            why = why or impossible_inventory(self._store, total := before + moved)
+        memory.read_s = time_s
+        if why:
             if memory.trouble is None:
                 memory.trouble_since_s = time_s
             memory.trouble = why
@@ -119,6 +134,24 @@ class BooksRule(Rule[Books]):
         memory.million_m3, memory.time_s, memory.trouble = total, time_s, None
         if "inventory" in amounts:
             memory.stated_s = time_s
+
+    def _most_moved(self, million_m3: float, span_s: float) -> float:
+        a_day = self._most_a_day or _MOST_MOVED_SHARE * million_m3
+        return a_day * max(1.0, span_s / SECONDS_PER_DAY)
+
+    def _leap(self, memory: Books, time_s: float, total: float) -> str | None:
+        before, leapt = memory.million_m3, memory.leapt_million_m3
+        memory.leapt_million_m3 = None
+        for known, known_s in ((before, memory.time_s), (leapt, memory.read_s)):
+            if known and abs(total - known) <= self._most_moved(known, time_s - known_s):
+                return None
+        if before is None:
+            return None
+        memory.leapt_million_m3 = total
+        return f"they leap from {before:,.6g} to {total:,.6g} million m3, faster than gas is moved"
+
+    def _audit_of(self, memory: Books) -> Audit:
+        return self._audit(tuple(memory.surveys), memory.inspected_s / SECONDS_PER_DAY)
 
     def take(self, unit: Unit, memory: Books, fact: Fact) -> Iterator[Effect]:
         match fact:
@@ -137,7 +170,7 @@ class BooksRule(Rule[Books]):
                 yield Met(SURVEY)
             case PlacedEvent(event=Inspection()):
                 memory.inspected_s = fact.event.time
-                yield Met(LOSS)
+                yield from (Met(LOSS), Met(ODD))
 
     def _take_merged(self, memory: Books, merged: Summary) -> None:
         if "inventory" in merged.means:
@@ -150,10 +183,10 @@ class BooksRule(Rule[Books]):
         share = min(1.0, left_s / span_s) if span_s else 1.0
         sums = {name: share * mean * merged.counts[name] for name, mean in merged.means.items()}
         sums.pop("inventory", None)
-        self._enter(memory, merged.last_s, sums, merged.signal_readings)
+        self._enter(memory, merged.last_s, sums)
 
     def assess(self, unit: Unit, memory: Books, assessment: Assessment) -> None:
-        audit, book = self._audit(tuple(memory.surveys)), memory.million_m3
+        audit, book = self._audit_of(memory), memory.million_m3
         assessment.details["inventory"] = {
             "book_million_m3": None if book is None else round(book, 4),
             "book_time": None if book is None else format_instant(memory.time_s),
@@ -164,13 +197,17 @@ class BooksRule(Rule[Books]):
         assessment.explain(aside + audit.summary)
 
     def judge(self, unit: Unit, memory: Books, assessment: Assessment) -> Iterator[Finding]:
-        audit = self._audit(tuple(memory.surveys))
-        # An investigation answers it until another cycle has ended.
-        if audit.is_losing and (ended_s := audit.ended_s) > memory.inspected_s:
+        audit = self._audit_of(memory)
+        if audit.found_s is not None:
             reason = f"Look for a loss or metering error at {unit.name}: {audit.grounds}"
-            due_s = ended_s + self._store.surveys.investigate_within_days * SECONDS_PER_DAY
+            due_s = audit.found_s + self._store.surveys.investigate_within_days * SECONDS_PER_DAY
             evidence = audit.evidence
             yield Need(LOSS, "store-inventory", "inspection", RESTORATION, due_s, reason, evidence)
+        elif audit.is_undecided:
+            yield Standing(LOSS)
+        if audit.doubt and audit.doubt[0] > memory.inspected_s:
+            reason = f"Check two surveys of {unit.name}. {audit.doubt[1]}"
+            yield Need(ODD, "store-books", "inspection", INSPECTION, audit.doubt[0], reason, {})
         if memory.surveys:
             last_s = memory.surveys[-1].day * SECONDS_PER_DAY
             due_s = last_s + self._store.surveys.overdue_days * SECONDS_PER_DAY

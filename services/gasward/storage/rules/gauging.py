@@ -14,6 +14,8 @@ _LEAST_MPA = 0.1
 # The best cavern wells give half of this, in thousand m3 a day.
 _MOST_RATE = 30_000.0
 _DRAWDOWN_IN_ERRORS = 10
+# A shut well's meter may show so much of its usual rate.
+_CREEP_SHARE = 0.025
 
 
 class Flowing(NamedTuple):
@@ -49,10 +51,21 @@ class Gauges:
         sent = block.means.get("rate")
         return None if sent is None else abs(sent) * self.conversions["rate"][0]
 
-    def read(self, block: Block, read_s: dict[str, float]) -> Flowing | Skipped:
-        """`read_s` has when each signal last came."""
+    def pressures_mpa(self, block: Block) -> tuple[float, float] | None:
+        """The reservoir's and the flowing one, however old."""
+        flowing = BOTTOM if BOTTOM in block.means else WELLHEAD
+        if RESERVOIR not in block.means or flowing not in block.means:
+            return None
+        return self._mpa(block, RESERVOIR), self._mpa(block, flowing)
+
+    def _mpa(self, block: Block, name: str) -> float:
+        factor, offset = self.conversions[name]
+        return block.means[name] * factor + offset
+
+    def read(self, block: Block, read_s: dict[str, float], last_rate: float) -> Flowing | Skipped:
+        """`read_s` has when each signal last came. `last_rate` is 0 if none has counted yet."""
         rate = self.rate(block)
-        if rate == 0:
+        if rate is not None and rate <= _CREEP_SHARE * last_rate:
             return SHUT_IN
         oldest_s = block.time_s - self._stands_s
         fresh = {name for name in block.means if read_s.get(name, NEVER) >= oldest_s}
@@ -60,18 +73,23 @@ class Gauges:
         lacking = [name for name in (RESERVOIR, flowing, "rate") if name not in fresh]
         if lacking or rate is None:
             hours = self._well.settings.stands_hours
-            why = f"no {' or '.join(lacking)} came within {hours:g} h of its other readings"
+            why = f"no new {' or '.join(lacking)} came within {hours:g} h of its other readings"
             return Skipped(why, is_lacking=True)
         pressures = []
         for name in (RESERVOIR, flowing):
-            factor, offset = self.conversions[name]
-            pressures.append(mpa := block.means[name] * factor + offset)
+            pressures.append(mpa := self._mpa(block, name))
             if not _LEAST_MPA <= mpa <= self._well.highest_mpa:
                 return self._impossible_pressure(name, block.means[name], mpa)
         if rate > _MOST_RATE:
             return self.impossible_rate(block, "no well gives so much")
         reservoir, bottom = pressures
         is_injecting = bottom > reservoir
+        tubing = self._well.column(bottom) if flowing == BOTTOM else None
+        if (
+            tubing
+            and tubing.theta * rate**2 > (self._well.highest_mpa if is_injecting else bottom) ** 2
+        ):
+            return self.impossible_rate(block, "its tubing cannot pass so much")
         if flowing == WELLHEAD:
             column = self._well.column(wellhead := bottom)
             if column is None:

@@ -10,13 +10,20 @@ from gasward.storage.rules.gauging import SHUT_IN, Flowing, Gauges, Skipped
 from gasward.storage.rules.messages import day_of
 from gasward.storage.rules.well_memory import Day, Flow, Measured, Pace, WellMemory
 from gasward.storage.settings.learned import Direction
-from gasward.storage.signals import HEALTH, SIGNALS
+from gasward.storage.signals import HEALTH, RESERVOIR, SIGNALS
 from gasward.unit.facts import NEVER, Block
 
 # Beyond these a health is a mistake in a measure, or the creep of a shut well's meter.
 _LEAST_HEALTH, _MOST_HEALTH = 0.02, 5.0
 # For how long readings may be impossible, or lack a signal, before someone is told.
 _IMPOSSIBLE_S, _LACKING_S = 2 * SECONDS_PER_DAY, 45 * SECONDS_PER_DAY
+# In thousand m3 a day. Less is a meter's zero, or a rate in millions.
+_LEAST_LEARNED_RATE = 2.0
+_TOO_LITTLE = Skipped(
+    f"its rate is under {_LEAST_LEARNED_RATE:g} thousand m3 a day. If it is not shut in, give "
+    "`rate` its `unit`",
+    is_lacking=True,
+)
 _UNSETTLED = Skipped("its rate has just changed")
 _LEARNING = Skipped(
     f"its baseline is being learned, from {FEWEST_LESSONS} steady days or a test at as many rates"
@@ -49,7 +56,11 @@ class Measuring:
         recalled = self._recall(time_s, is_merged=is_merged) if memory.earlier else []
         if not came or time_s < memory.anew_until_s:
             return
-        found = self._gauges.read(block, memory.read_s)
+        if RESERVOIR in came and not is_merged:
+            self._follow_repeats(block)
+        found = self._gauges.read(block, memory.read_s, memory.latest.rate if memory.latest else 0)
+        if isinstance(found, Flowing) and found.direction not in self._fixed:
+            found = _TOO_LITTLE if found.rate < _LEAST_LEARNED_RATE else found
         is_test = memory.pace.follows_gap(time_s)
         if is_merged:
             health = self._take_merged(block, found, recalled, is_test=is_test)
@@ -60,6 +71,22 @@ class Measuring:
         else:
             memory.skipped = memory.blind_since_s = memory.trouble = None
             block.means[HEALTH], block.counts[HEALTH] = health, block.readings
+
+    def _follow_repeats(self, block: Block) -> None:
+        memory, repeats = self._memory, self._memory.repeats
+        if (pressures := self._gauges.pressures_mpa(block)) is None:
+            return
+        was_habit = repeats.is_habit
+        rate, pace = self._gauges.rate(block) or 0.0, memory.pace
+        is_steady = not (
+            pace.has_changed(rate, None, self._well.settings) or pace.follows_gap(block.time_s)
+        )
+        repeats.take(block.time_s, *pressures, is_steady=is_steady)
+        if repeats.is_habit:
+            memory.read_s[RESERVOIR] = repeats.since_s
+            # What was measured so far rests on stale values.
+            for flow in () if was_habit else memory.flows.values():
+                flow.days, memory.blind_since_s = [], block.time_s
 
     def _take_single(
         self, block: Block, found: Flowing | Skipped, *, is_test: bool
@@ -75,7 +102,9 @@ class Measuring:
             return _UNSETTLED
         rates, drives, count = memory.gathered
         rates, drives, count = rates + found.rate, drives + found.drive, count + 1
-        day = Day(time_s, rates / count, drives / count, is_test)
+        # With a weekly p_reservoir, each day that counts is a test.
+        stands_alone = is_test or memory.blind_since_s is not None
+        day = Day(time_s, rates / count, drives / count, stands_alone)
         closes_day = day_of(time_s) != memory.closed_day
         if closes_day:
             self._teach(found.direction, Lesson(time_s, day.rate, day.drive))

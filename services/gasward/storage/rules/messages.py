@@ -36,6 +36,8 @@ class WellReport(msgspec.Struct, omit_defaults=True):
     traces: dict[Direction, Trace] = {}
     # Why its readings have given no health for some time.
     trouble: str | None = None
+    # The day and the value, in MPa, of its latest p_reservoir.
+    reservoir: tuple[int, float] | None = None
 
     @property
     def is_out(self) -> bool:
@@ -51,6 +53,8 @@ class Low(msgspec.Struct, omit_defaults=True):
     # Both are None if too few other wells were measured on its days.
     relative_health: float | None = None
     store_median: float | None = None
+    # The median is low, and it is judged against the wells that are not.
+    has_sound_peers: bool = False
     days_short: int | None = None
     gain_thousand_m3_per_day: float | None = None
     worth_per_year: float | None = None

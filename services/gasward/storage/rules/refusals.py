@@ -15,8 +15,8 @@ def survey_without_meaning(setup: Setup, event: BaseEvent) -> str | None:
     store = setup.fleet.file.stores[setup.member.entry]
     if not 0.1 <= event.pressure_mpa <= (highest := highest_mpa(store)):
         return (
-            f"a pressure of {event.pressure_mpa:g} MPa cannot be in {event.unit}, where 0.1 to "
-            f"{highest:g} is believed. If it is in bar, divide it by ten. If it is right, raise "
+            f"a pressure of {event.pressure_mpa:g} MPa is outside the 0.1 to {highest:g} that "
+            "this store can have. If it is in bar, divide it by ten. If it is right, raise "
             "the store's `max_pressure_mpa`."
         )
     why = impossible_inventory(store, event.inventory_million_m3)

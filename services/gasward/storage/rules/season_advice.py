@@ -1,6 +1,7 @@
 """Who is told that a season falls short: the planner at once, the control room when it is near."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import msgspec
 
@@ -55,17 +56,26 @@ def to_tell(forecast: Forecast, store: Store, before: Told | None, today: int) -
     )
 
 
-def findings(
-    unit: Unit, forecast: Forecast, told: Told, lineup: Lineup, out: list[str], has_low: bool
-) -> Iterator[Finding]:
+class WellsNow(NamedTuple):
+    out: list[str]
+    guessed: int
+    has_low: bool
+    # Most of them are low together, which an error in p_reservoir would also cause.
+    are_doubted: bool
+
+
+def findings(unit: Unit, forecast: Forecast, told: Told, wells: WellsNow) -> Iterator[Finding]:
+    out, guessed, has_low, are_doubted = wells
     direction, first = forecast.runner.direction, forecast.days_short[0]
     key = f"season:{direction}:{date_of(forecast.start_day).year}"
     evidence = {"direction": direction, **_headline(forecast), "wells_out": len(out)}
     said = f"{unit.name}: {summary(forecast)}"
     if out:
         said += f" That is with {listed(out, 5)} out of service to the end."
-    if guessed := len(lineup.undescribed):
-        said += f" {guessed} of its wells lack a baseline or tubing, and count as middling ones."
+    if guessed:
+        said += f" {guessed} of its wells have no baseline or tubing yet, and count as middling."
+    if are_doubted:
+        said += " Most of its wells read low. If p_reservoir is wrong, so is this forecast."
     if told.is_alert:
         stage, missed = str(told.first_short_day), forecast.missed
         yield Alarm(
@@ -86,7 +96,7 @@ def findings(
         f"{said} To avoid it, {remedy}.",
         evidence,
         level=int(20 * forecast.missed / forecast.demand_left),
-        stage=str(told.first_short_day),
+        stage=f"{told.first_short_day} {bool(guessed)} {are_doubted}",
     )
 
 
@@ -139,6 +149,7 @@ def figures(forecast: Forecast, lineup: Lineup) -> Evidence:
         "days": forecast.runner.season.days,
         "starts_from": forecast.start,
         **_headline(forecast),
+        "missed_million_m3": round(forecast.missed, 3),
         "demand_left_million_m3": rounded(forecast.demand_left),
         "wells_can_million_m3_per_day": rounded(course.wells_can[past]),
         "wells_guessed": len(lineup.undescribed),

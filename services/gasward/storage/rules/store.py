@@ -1,5 +1,6 @@
 """A store as a unit: its wells against each other, and whether its seasons will hold."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -32,6 +33,7 @@ class StoreMemory(msgspec.Struct):
     # What has been said, so that it is said again only when it has changed enough.
     told: dict[Direction, Told] = {}
     sunk: list[Direction] = []
+    doubts_books: bool = False
 
 
 @dataclass(slots=True)
@@ -48,6 +50,8 @@ class _View:
     # Why a season that is planned has no forecast.
     unknown: dict[Direction, str] = field(default_factory=dict)
     told: dict[Direction, Told] = field(default_factory=dict)
+    # Why the books are not believed.
+    books_doubt: str | None = None
 
     @property
     def out(self) -> list[str]:
@@ -67,6 +71,7 @@ class StoreRule(Rule[StoreMemory]):
     def __init__(self, setup: Setup) -> None:
         name = setup.member.entry
         self._store, self._stock = setup.fleet.file.stores[name], WellStock(setup.fleet, name)
+        store_words.check(self._store)
         self._calendar = Calendar(setup.fleet.file.timezone)
         self.memory_basis = str(fingerprint(f"{self._stock.basis}{setup.fleet.file.timezone}"))
         # One judgement asks for it three times.
@@ -91,6 +96,7 @@ class StoreRule(Rule[StoreMemory]):
                 yield JudgeSoon()
             case Assessment() if view := self._view(unit, memory, fact):
                 memory.medians, memory.told, memory.sunk = view.medians, view.told, view.sunk
+                memory.doubts_books = view.books_doubt is not None
 
     def assess(self, unit: Unit, memory: StoreMemory, assessment: Assessment) -> None:
         if (view := self._view(unit, memory, assessment)) is None:
@@ -120,10 +126,14 @@ class StoreRule(Rule[StoreMemory]):
             verdict = Verdict(unit.name, report.anew_s, view.lows.get(name))
             yield Notice(name, partial(msgspec.to_builtins, verdict))
         for way, told in view.told.items():
-            forecast, lineup = view.forecasts[way], view.lineups[way]
-            yield from season_advice.findings(
-                unit, forecast, told, lineup, view.out, bool(view.lows)
+            wells = season_advice.WellsNow(
+                view.out, len(view.lineups[way].undescribed), bool(view.lows), bool(view.sunk)
             )
+            yield from season_advice.findings(unit, view.forecasts[way], told, wells)
+        if view.books_doubt:
+            yield store_words.doubted_books(unit, view.books_doubt)
+        if len(self._stock.names(view.reports)) > (self._store.wells or math.inf):
+            yield store_words.too_many_wells(unit, self._store, self._stock, view.reports)
         if view.sunk:
             medians = {way: peers.usual_median(view.medians[way]) or 0.0 for way in view.sunk}
             yield store_words.sinking(unit, medians)
@@ -142,7 +152,7 @@ class StoreRule(Rule[StoreMemory]):
         names = (name for name in sorted(memory.reports) if self._stock.well(name))
         view = _View({n: memory.reports[n] for n in names}, self._calendar.day(unit.time_s))
         self._compare(view, memory)
-        self._foresee(view, assessment.details.get("inventory", {}))
+        self._foresee(view, memory, assessment.details.get("inventory", {}))
         for way, forecast in view.forecasts.items():
             told = season_advice.to_tell(forecast, self._store, memory.told.get(way), view.today)
             view.told |= {way: told} if told else {}
@@ -167,7 +177,7 @@ class StoreRule(Rule[StoreMemory]):
             ):
                 view.sunk.append(way)
 
-    def _foresee(self, view: _View, inventory: Evidence) -> None:
+    def _foresee(self, view: _View, memory: StoreMemory, inventory: Evidence) -> None:
         store, runners = self._store, []
         tank, books = designed_tank(store), None
         if line := inventory.get("line"):
@@ -175,9 +185,14 @@ class StoreRule(Rule[StoreMemory]):
         if inventory.get("book_time"):
             day = self._calendar.day(parse_instant(inventory["book_time"]))
             books = (day, inventory["book_million_m3"])
+        if books and tank:
+            # The doubt ends well inside the distance at which it begins.
+            tolerance = store.books_tolerance * (2 / 3 if memory.doubts_books else 1)
+            view.books_doubt = store_words.against_wells(tank, books, view.reports, tolerance)
         for way in planned(store):
             lineup = view.lineups[way] = self._stock.lineup(way, view.reports)
-            if why := store_words.unforeseeable(lacking(store, way, tank), lineup, view.out):
+            why = store_words.unforeseeable(lacking(store, way, tank), lineup, view.out)
+            if why := why or view.books_doubt:
                 view.unknown[way] = why
             elif tank:
                 runners.append(Runner(store, way, tank))

@@ -1,13 +1,16 @@
 """What is said of a store's wells and settings."""
 
 from collections.abc import Iterator, Mapping
+from statistics import median
 
 import msgspec
 
 from gasward.contracts.outputs import Evidence
+from gasward.fleet import SettingError
 from gasward.storage.maths.reservoir import Tank
-from gasward.storage.rules.messages import Low
-from gasward.storage.rules.seasons import lacking, planned
+from gasward.storage.rules.described import designed_tank, most_inventory
+from gasward.storage.rules.messages import Low, WellReport
+from gasward.storage.rules.seasons import demand_of, lacking, planned
 from gasward.storage.rules.well_stock import Lineup, WellStock
 from gasward.storage.settings.learned import Direction
 from gasward.storage.settings.store import Store
@@ -21,8 +24,20 @@ NO_START: Mapping[Direction, str] = {
     "injection": "no recent `inventory` has come, and the fleet file gives no `cushion_million_m3`",
 }
 _MOST_LISTED = 50
+# The books are set against the wells' pressures of so many days around them.
+_SAME_TIME_DAYS = 3
 # The fleet file's figures for a full store may differ by this share without a remark.
 _AGREE = 0.15
+
+
+def check(store: Store) -> None:
+    most, cushion = most_inventory(store, designed_tank(store)), store.cushion_million_m3
+    if most and cushion and cushion >= most:
+        raise SettingError(
+            ("cushion_million_m3",),
+            f"the cushion ({cushion:g}) leaves no working gas in a store that holds {most:,.0f} "
+            "million m3 at `max_pressure_mpa`. Check it, and `pore_volume_million_m3`.",
+        )
 
 
 def description(store: Store, stock: WellStock, tank: Tank | None) -> Iterator[str | Caveat]:
@@ -36,6 +51,12 @@ def description(store: Store, stock: WellStock, tank: Tank | None) -> Iterator[s
         )
         if keys := lacking(store, way, tank):
             yield Caveat(f"Its {way} cannot be foreseen without `{'` and `'.join(keys)}`.")
+        total, most = float(demand_of(season).sum()), most_inventory(store, tank)
+        if most and total > (working := most - (store.cushion_million_m3 or 0.0)) * (1 + _AGREE):
+            yield Caveat(
+                f"Its {way} plan of {total:,.0f} million m3 is far more than its working gas of "
+                f"{working:,.0f}. `demand` is in million m3 a day."
+            )
         undescribed = stock.lineup(way, {}).undescribed
         if bare := [name for name, key in undescribed.items() if "tubing" in key]:
             yield Caveat(f"Its seasons need `well.tubing`, which {listed(bare, 3)} lack.")
@@ -65,7 +86,7 @@ def unforeseeable(keys: list[str], lineup: Lineup, out: list[str]) -> str | None
 
 def treatment_row(name: str, low: Low) -> Evidence:
     row = {"well": name, **msgspec.structs.asdict(low)}
-    del row["since_day"]
+    del row["since_day"], row["has_sound_peers"]
     return row
 
 
@@ -90,3 +111,38 @@ def unreadable(unit: Unit, troubles: Mapping[str, str]) -> Need:
     return Need(
         "readings", "well-readings", "inspection", PREVENTIVE, unit.time_s, reason, evidence
     )
+
+
+def against_wells(
+    tank: Tank, books: tuple[int, float], reports: Mapping[str, WellReport], tolerance: float
+) -> str | None:
+    """Why the books cannot be believed beside the wells' p_reservoir, if so."""
+    day, inventory = books
+    sent = filter(None, (report.reservoir for report in reports.values()))
+    pressures = [mpa for on_day, mpa in sent if abs(on_day - day) <= _SAME_TIME_DAYS]
+    by_books = float(tank.pressure_mpa(inventory))
+    if not pressures or abs(by_books / (by_wells := median(pressures)) - 1) <= tolerance:
+        return None
+    return (
+        f"its books of {inventory:,.0f} million m3 mean {by_books:.3g} MPa, but its wells "
+        f"report {by_wells:.3g}"
+    )
+
+
+def doubted_books(unit: Unit, why: str) -> Need:
+    reason = (
+        f"Check the books of {unit.name}: {why}. `inventory` includes the cushion. If it is right, "
+        "check p_reservoir and the pore volume. Until then its seasons cannot be foreseen."
+    )
+    return Need("pressure", "store-books", "inspection", PREVENTIVE, unit.time_s, reason, {})
+
+
+def too_many_wells(
+    unit: Unit, store: Store, stock: WellStock, reports: Mapping[str, WellReport]
+) -> Need:
+    names = stock.names(reports)
+    reason = f"{unit.name} has {store.wells} wells, but {len(names)} names are counted as such. "
+    if unread := [name for name in names if name in reports and not reports[name].reservoir]:
+        reason += f"No readings have come for {listed(unread, 5)}, which may be mistyped. "
+    reason += "Retract what was sent under a wrong name, or raise `wells`."
+    return Need("names", "well-readings", "inspection", PREVENTIVE, unit.time_s, reason, {})

@@ -101,7 +101,8 @@ class WellRule(Rule[WellMemory]):
         if unit.name not in self._fitted:
             return self._well.given
         fitted = self._fitted[unit.name].items()
-        return {way: curve for way, each in fitted if (curve := curve_of(each))} | self._well.given
+        shaped = ((way, each) for way, each in fitted if not each.at_one_rate)
+        return {way: curve for way, each in shaped if (curve := curve_of(each))} | self._well.given
 
     def assess(self, unit: Unit, memory: WellMemory, assessment: Assessment) -> None:
         latest, flows, fixed = memory.latest, memory.known_flows, self._fixed(unit)
@@ -145,9 +146,12 @@ class WellRule(Rule[WellMemory]):
         figures = msgspec.structs.asdict(low)
         evidence = {key: value for key, value in figures.items() if value is not None}
         evidence["since"] = format_instant(evidence.pop("since_day") * SECONDS_PER_DAY)
+        del evidence["has_sound_peers"]
         evidence["advise_below"] = well.advise_below
         by_wellhead = memory.latest is not None and memory.latest.by_wellhead
         reason = well_words.treatment(unit, self._settings, low, due_s, by_wellhead=by_wellhead)
+        if memory.repeats.has_stood(unit.last_reading_s) and not memory.repeats.is_habit:
+            reason += well_words.standing_pressure(memory.repeats.since_s)
         return Need(
             TREATMENT,
             "well-treatment",
@@ -157,6 +161,7 @@ class WellRule(Rule[WellMemory]):
             reason,
             evidence,
             level=int(-10 * (low.relative_health or low.health) // 2),
+            stage=_grounds(low),
         )
 
     def _report(self, unit: Unit, memory: WellMemory) -> dict[str, Any]:
@@ -169,6 +174,9 @@ class WellRule(Rule[WellMemory]):
             if trace.days or trace.learned:
                 traces[direction] = trace
         report = WellReport(unit.status, day_of(unit.time_s), memory.anew_s, traces, memory.trouble)
+        value = memory.repeats.value
+        if value and value <= self._well.highest_mpa and RESERVOIR in memory.read_s:
+            report.reservoir = (day_of(memory.read_s[RESERVOIR]), round(value, 3))
         body: dict[str, Any] = msgspec.to_builtins(report)
         return body
 
@@ -195,9 +203,18 @@ def _check(setup: Setup) -> None:
 def _take_verdict(memory: WellMemory, verdict: Verdict) -> list[Effect]:
     others = [each for each in memory.verdicts if each.anew_s != verdict.anew_s]
     before = next((each for each in memory.verdicts if each.anew_s == verdict.anew_s), None)
+    was = before.low if before is not None and before.store == verdict.store else None
+    low = verdict.low
+    if was and low and was.store_median is not None and low.store_median is None:
+        # The others may only be late, and the advice is not revised for less than it knew.
+        return []
     memory.verdicts = [*others, verdict][-_VERDICTS_KEPT:]
-    was_low = before is not None and before.low is not None and before.store == verdict.store
-    return [JudgeNow()] if was_low != (verdict.low is not None) else []
+    return [JudgeNow()] if (was and _grounds(was)) != (low and _grounds(low)) else []
+
+
+def _grounds(low: Low) -> str:
+    """While history is loaded, a verdict may come before the store has heard its other wells."""
+    return "alone" if low.store_median is None else "compared"
 
 
 def _low_by_itself(memory: WellMemory) -> Low | None:

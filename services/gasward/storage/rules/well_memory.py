@@ -20,6 +20,7 @@ _SETTLED_SHARE = 0.9
 _RESTLESS_S = 3 * SECONDS_PER_DAY
 # A rate that is passed more quickly on the way up from a shut-in is no step of a test.
 _SHORTEST_STEP_S = 3 * SECONDS_PER_HOUR
+_STANDING_S = 3 * SECONDS_PER_DAY
 
 
 class Day(msgspec.Struct, array_like=True):
@@ -109,6 +110,31 @@ class Pace(msgspec.Struct, omit_defaults=True):
         return time_s - self.restless_s >= _RESTLESS_S
 
 
+class Repeats(msgspec.Struct, omit_defaults=True):
+    """Whether a historian repeats a reservoir pressure that is measured only now and then."""
+
+    value: float | None = None
+    since_s: float = NEVER
+    # The flowing pressure at the latest block, and how far it has moved since, at a steady rate.
+    flowing: float = 0.0
+    drift: float = 0.0
+    is_habit: bool = False
+
+    def has_stood(self, time_s: float) -> bool:
+        return self.value is not None and time_s - self.since_s >= _STANDING_S
+
+    def take(self, time_s: float, value: float, flowing: float, *, is_steady: bool) -> None:
+        """Damage also makes the flowing pressure drift, but the reservoir's does not catch up."""
+        moved, self.flowing = flowing - self.flowing, flowing
+        if value == self.value:
+            self.drift += moved * is_steady
+            return
+        if self.value is not None and is_steady and self.has_stood(time_s):
+            step = value - self.value
+            self.is_habit |= max(abs(moved), abs(step - self.drift)) < abs(step) / 2
+        self.value, self.since_s, self.drift = value, time_s, 0.0
+
+
 class Measured(msgspec.Struct):
     time_s: float
     direction: Direction
@@ -130,6 +156,7 @@ class WellMemory(msgspec.Struct, omit_defaults=True):
     anew_s: float = 0.0
     anew_until_s: float = NEVER
     read_s: dict[str, float] = {}
+    repeats: Repeats = msgspec.field(default_factory=Repeats)
     pace: Pace = msgspec.field(default_factory=Pace)
     # Sums of the rate and the drive since the last day was closed, and their number.
     gathered: tuple[float, float, int] = (0.0, 0.0, 0)

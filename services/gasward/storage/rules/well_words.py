@@ -60,15 +60,26 @@ def treatment(
     )
     if low.store_median is not None:
         text += f", against a median of {100 * low.store_median:.0f} % in {settings.store}"
+        if low.has_sound_peers:
+            text += ", whose sound wells rule out an error in p_reservoir"
     text += f", and has been low since {since}. "
     if settings.store and low.store_median is None:
-        text += "Too few other wells were measured with it to rule out an error in p_reservoir. "
+        text += (
+            "So far too few other wells are measured with it to rule out an error in p_reservoir. "
+        )
     if by_wellhead:
         text += "It is measured at the wellhead, where water in the tubing looks just like damage "
         text += "around the well, so look for water first."
     else:
         text += "The cause may be damage around the well, or water in the tubing."
     return text + _worth(low, settings)
+
+
+def standing_pressure(since_s: float) -> str:
+    return (
+        f" Its p_reservoir has not changed since {format_day(since_s)}. If that is an old value "
+        "which is only repeated, the well may be sound."
+    )
 
 
 def _worth(low: Low, settings: UnitSettings) -> str:
@@ -82,5 +93,5 @@ def _worth(low: Low, settings: UnitSettings) -> str:
         f"on the {days} that {settings.store} is short"
     )
     if low.worth_per_year is not None:
-        text += f", worth {money_text(low.worth_per_year, settings.currency)} a year"
+        text += f", worth at most {money_text(low.worth_per_year, settings.currency)} a year"
     return f"{text}, and ranks number {low.rank} there."

@@ -14,6 +14,7 @@ DIRECTIONS: tuple[Direction, ...] = ("withdrawal", "injection")
 class LearnedFlow(Baseline):
     """A well in one direction. The coefficients are for MPa and thousand m3 a day."""
 
+    at_one_rate: bool = Field(False, description="Its shape is assumed, so only `plan` uses it.")
     health: Positive | None = Field(None, description="At the end of its history, for `plan`.")
 
 

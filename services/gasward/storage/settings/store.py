@@ -71,6 +71,12 @@ class Surveys(Settings):
     least_loss: Annotated[float, Field(gt=0, le=0.5), NOT_BOOL] = Field(
         0.005, description=f"The share of the working gas a year that matters. {CUSTOMARY}"
     )
+    least_jump: Annotated[float, Field(gt=0, le=1), NOT_BOOL] = Field(
+        0.05, description="The share of the working gas that matters in all, whatever the trend."
+    )
+    odd_volume: Annotated[float, Field(gt=0, le=10), NOT_BOOL] = Field(
+        0.15, description="A cycle is doubted if its pore volume is off the others' by this share."
+    )
     significance: Annotated[float, Field(gt=0, lt=0.5), NOT_BOOL] = Field(
         0.05, description="The level of the one-sided t test of the trend."
     )
@@ -128,6 +134,9 @@ class Store(Settings):
     )
     alert_days: NonNegative = Field(
         7.0, description="The control room is alerted when the first day short is so near."
+    )
+    books_tolerance: Annotated[float, Field(gt=0, le=10), NOT_BOOL] = Field(
+        0.2, description="The books are doubted if the wells' pressure is off theirs by this share."
     )
     fewest_wells: int = Field(
         3, strict=True, ge=3, description="So many wells must flow on a day to give a median."

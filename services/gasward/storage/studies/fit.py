@@ -13,7 +13,7 @@ from gasward.unit.fold import Engine
 _ABOUT = (
     "The coefficients are for MPa and thousand m3 a day. A baseline is taken from a well's first "
     "steady days and tests, so it is only as good as the well was then. One that was learned at "
-    "one rate is not stored: test the well at three."
+    "one rate serves only `plan`: test the well at three."
 )
 
 
@@ -36,7 +36,8 @@ def fit_wells(
             if flow is None or (flow["baseline"] == "given" and not flow["usual_health"]):
                 continue
             source, health = flow["baseline"], flow["usual_health"]
-            terms = {key: flow[key] for key in "ab"} if source == "learned" else {}
+            terms = {key: flow[key] for key in "abcn" if key in flow and source != "given"}
+            terms["at_one_rate"] = source == "learned at one rate"
             learned.setdefault(name, {})[direction] = LearnedFlow(**terms, health=health)
             rows.append([name, direction, source, flow.get("a"), flow.get("b"), health])
     table = Table(["Well", "Direction", "Baseline", "a", "b", "Latest health"], rows)

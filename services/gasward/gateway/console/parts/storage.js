@@ -9,7 +9,7 @@ import { Table } from "./listing.js";
 import { Facts, Flag, UnitName } from "./marks.js";
 
 const DIRECTIONS = ["withdrawal", "injection"];
-const TREATMENT_COLUMNS = [["Well", "name"], ["Rank", "number"], ["Of its baseline", "number"], ["Of the median", "number"], ["Adds, thousand m³ a day", "number"], ["Worth a year", "number"], ["Worth over cost", "number"]];
+const TREATMENT_COLUMNS = [["Well", "name"], ["Rank", "number"], ["Of its baseline", "number"], ["Of its peers", "number"], ["Adds, thousand m³ a day", "number"], ["Worth a year, at most", "number"], ["Worth over cost", "number"]];
 const CYCLE_COLUMNS = [["Cycle", "name"], ["Working gas", "number"], ["Gas per MPa of p/z", "number"], ["Unseen by pressure", "number"]];
 const STARTS = { books: "the books", plan: "the season before", design: "the fleet file" };
 const MOST_NAMED = 12;
@@ -47,12 +47,12 @@ function Season({ direction, season }) {
   const title = sentence(direction);
   if (season.unknown) return html`<section class="panel padded" aria-label=${title}><h3>${title} cannot be foreseen</h3><p class="quiet">${sentence(season.unknown.slice(0, 1)) + season.unknown.slice(1).replaceAll("`", "")}.</p></section>`;
   const isShort = season.first_day_short !== null;
-  const isFull = direction === "injection" && season.held_back_by === "inventory";
+  const isFull = isShort && !season.missed_million_m3;
   const time = season.course.map(([number]) => seconds(`${season.starts}T12:00:00Z`) + (number - 1) * DAY);
   const facts = [
     ["Season", `${counted(season.days, "day")} from ${planDay(season.starts)}`],
-    isShort && ["Shortfall", `${gas(season.shortfall_million_m3)} in ${counted(season.days_short, "day")}`],
-    isShort && ["Held back by", heldBackBy(season.held_back_by)],
+    isShort && !isFull && ["Shortfall", `${gas(season.shortfall_million_m3)} in ${counted(season.days_short, "day")}`],
+    isShort && !isFull && ["Held back by", heldBackBy(season.held_back_by)],
     ["Left of the plan", gas(season.demand_left_million_m3)],
     ["Starts from", sentence(STARTS[season.starts_from])],
     season.wells_guessed > 0 && ["Wells counted as middling", season.wells_guessed],
@@ -83,12 +83,13 @@ function Treatments({ rows, terms }) {
   </section>`;
 }
 
-function Inventory({ inventory: { survey, cycles, trend, water, left_out: leftOut } }) {
+function Inventory({ inventory: { survey, cycles, trend, water, left_out: leftOut, jump_million_m3: jump } }) {
   const facts = survey && [
     ["Last survey", html`${day(survey.time)} <small>${figure(survey.pressure_mpa)} MPa</small>`],
     ["In the books then", gas(survey.book_million_m3)],
     ["By pressure", gas(survey.by_pressure_million_m3)],
     ["Unseen gas grows by", trend ? html`<${Flag} severity=${trend.is_loss && "warning"}>${gas(trend.loss_million_m3_per_year)} a year<//> <small>± ${figure(Number(trend.loss_error_million_m3_per_year.toPrecision(2)))}</small>` : "Too few cycles"],
+    jump && ["The books have moved by", html`<${Flag} severity="warning">${gas(jump)}<//>`],
     trend && ["Pore volume", sentence(trend.pore_volume)],
     ["Water term", !water ? "Too few surveys" : water.aquifer_mpa ? html`${figure(water.inflow_million_m3_per_mpa_day)} <small>million m³ per MPa and day</small>` : "None shown"],
   ];

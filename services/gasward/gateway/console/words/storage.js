@@ -36,7 +36,7 @@ export default {
   relative_health: ["Against the other wells", share],
   store_median: ["The store's median", share],
   gain_thousand_m3_per_day: ["A treatment adds", rate],
-  worth_per_year: ["That is worth", moneyPer("a year")],
+  worth_per_year: ["That is worth at most", moneyPer("a year")],
   worth_over_cost: ["Worth over cost", number],
   "well-treatment.rank": ["Rank in its store", number],
 
@@ -79,6 +79,8 @@ export default {
   working_million_m3: ["Working gas", gas],
   per_mpa: ["Gas for each MPa of p/z", gas],
   unseen_million_m3: ["Gas that pressure does not see", gas],
+  jump_million_m3: ["The books have moved against the pressure by", gas],
+  missed_million_m3: ["Shortfall that matters", gas],
   is_loss: ["Loss or metering error", yesNo],
   loss_million_m3_per_year: ["Unseen gas grows by", gasPerYear],
   loss_error_million_m3_per_year: ["Give or take", gasPerYear],
