@@ -331,18 +331,24 @@ def losing(*lost):
 @pytest.mark.parametrize(
     ("lost", "said"),
     [
-        ([(0, 0)] * 8 + [(0, 700), (700, 700)], "both show 700 million m3 more"),
         ([(0, 0), (200, 200), (210, 210), (210, 210), (210, 210)], "both show 210"),
         ([(0, 0), (30, 900), (60, 60), (90, 90), (120, 120)], "grown by 30 million"),
         ([(-40 * year, -40 * year) for year in range(4)], "look at the meters"),
     ],
 )
-def test_a_sudden_loss_one_that_stopped_one_behind_a_typo_and_a_gain(five, lost, said):
+def test_a_loss_that_stopped_one_behind_a_typo_and_a_gain(five, lost, said):
     five.hear(*losing(*lost))
     assert said in five.published("S").reason
     assert [each.status for each in five.said.advisories if each.rule == "store-inventory"] == [
         "open"
     ]
+
+
+def test_a_sudden_loss_is_advised_at_the_second_survey_that_shows_it(five):
+    *before, second, _ = losing(*[(0, 0)] * 4, (0, 700), (700, 700))
+    assert five.hear(*before).advisory.rule == "store-books"
+    five.hear(second)
+    assert "both show 700 million m3 more" in five.advised()["S"].reason
 
 
 def test_a_jump_that_has_been_looked_into_is_not_advised_again(five):

@@ -58,6 +58,8 @@ class Audit:
         self._cycles = cycles = cycles[-max(how.latest_cycles, how.fewest_cycles) :]
         flawed += [(each, "shut-in") for each in unlike] + [(each.full, "odd") for each in odd]
         self._left_out = sorted((each.day, _FLAWS[why]) for each, why in flawed)[-_LEFT_OUT_SHOWN:]
+        sound = tuple(each for each in alike if not any(each in cycle for cycle in odd))
+        self._water = self._water_figures(sound)
         self.evidence, self._volume = Evidence(), "steady"
         # The sign of a steady drift of the unseen gas, if it has one.
         self._drift, self._is_ruled_out = 0, False
@@ -72,8 +74,6 @@ class Audit:
             self.found_s = alike[-1].day * SECONDS_PER_DAY
         elif self._drift and self._drifts_after(inspected_day):
             self.found_s = cycles[-1].empty.day * SECONDS_PER_DAY
-        sound = tuple(each for each in alike if not any(each in cycle for cycle in odd))
-        self._water = self._water_figures(sound)
         line = self._line(sound)
         self.doubt = None if self._jump or not paired else self._doubt(paired[-1], odd)
         self.figures: Evidence = {
@@ -101,8 +101,9 @@ class Audit:
         least = how.least_loss * working_gas
         if loss.is_beyond(least, how.significance):
             self._drift = 1
-        elif self._volume == "steady" and loss.is_beyond(-least, how.significance):
-            self._drift = -1
+        elif self._volume == "steady" and not (self._water and self._water["aquifer_mpa"]):
+            # Only a meter makes gas appear, unless the pores themselves are changing.
+            self._drift = -loss.is_beyond(-least, how.significance)
         most = loss.per_year + loss.t_limit(how.significance) * loss.error
         self._is_ruled_out = most <= _RULED_OUT * least
         self.evidence = {
