@@ -440,3 +440,9 @@ def test_the_account_tells_what_may_be_a_mistake(line):
         "--revision replaces none",
     ):
         assert words in taken.warning
+
+
+def test_a_row_of_totals_is_no_defect(line):
+    taken = line.read(f"Item no.,{SIZES}\n1,10,Pit,40,50\n2,20,Pit,45,50\nTotal,30,,85,100", **RUN)
+    assert picked(taken, "depth_percent") == [(40,), (45,)]
+    assert "1 remarks and totals" in taken.warning

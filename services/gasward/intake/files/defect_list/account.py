@@ -21,7 +21,7 @@ _SKIPPED = {
     Nature.SLEEVE: "sleeves and repairs",
     Nature.IGNORED: "by --word",
     "repeat": "already in another list",
-    "remark": "remarks",
+    "remark": "remarks and totals",
 }
 _OF_A_DIG = re.compile(r"(?<![a-z])(?:digs?|nde)(?![a-z])|excavat|шурф", re.IGNORECASE)
 

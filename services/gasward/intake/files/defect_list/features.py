@@ -27,6 +27,7 @@ _DEEPEST_PERCENT = 80.0
 _SIZE_ROLES = ("depth", "dig_depth", "crack_depth", "remaining", "dent_depth")
 _WHOLE_ENDING = re.compile(r"(?<=\d)[.,]0+$")
 _DIGITS = re.compile(r"\d+")
+_SUMMARY = re.compile(r"(?:(?:grand |sub)?total|sum|average|итого|всего|разом|[ву]сього):?", re.I)
 _REMEMBERED = 4096
 
 
@@ -85,13 +86,15 @@ class FeatureReader:
         self.liberties: Counter[str] = Counter()
 
     def read(self, record: Record) -> Feature | None:
-        """None for a row of remarks. Raises UnusableError."""
+        """None for a row of remarks or of totals. Raises UnusableError."""
         row = record.cells
         if row is None:
             raise UnusableError("malformed", "a quotation mark in this row is never closed")
         if any(row[self._width :]):
             reason = "the row has more cells than the header, so they may have shifted"
             raise UnusableError("malformed", reason)
+        if _SUMMARY.fullmatch(next(filter(None, row))):
+            return None
         row = row + [""] * (self._width - len(row))
         cells: dict[str, str] = {}
         for at, role, values in self._filled:
