@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 
 from gasward.contracts.instants import format_day, format_instant
@@ -19,6 +20,21 @@ def test_a_prognosis_is_published_as_its_model_would_write_it(life):
         drivers=["vibration"],
         details={"wear": {"level": math.inf, "steps": [1, 2.5, None]}},
     )
+    assert as_json(said).decode() == said.model_dump_json()
+
+
+class Tag(str):
+    pass
+
+
+class Code(int):
+    pass
+
+
+@pytest.mark.parametrize("value", [Tag("bearing"), Code(3), np.float64(1.5)])
+def test_a_detail_of_a_derived_type_is_published_as_its_value(value):
+    fields = {"unit": "U1", "time": 1_700_000_000, "running_hours": 1, "age_hours": 1}
+    said = Prognosis(**fields, status="running", rul_hours=None, method="age", details={"x": value})
     assert as_json(said).decode() == said.model_dump_json()
 
 

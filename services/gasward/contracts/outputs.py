@@ -204,11 +204,15 @@ class Rejected(Published):
     unit: str | None = Field(None, description="The unit, if it is known.")
 
 
-_encode = msgspec.json.Encoder(enc_hook=vars).encode
+_encode = msgspec.json.Encoder().encode
 
 
 def as_json(output: Published) -> bytes:
-    """What `model_dump_json` gives. For a prognosis, which is nearly every output, in less time."""
+    """As `model_dump_json`, but that 1e+16 may be 1e16. Faster for a prognosis, the commonest."""
     if type(output) is Prognosis:
-        return _encode({**vars(output), "time": format_instant(output.time)})
+        time, life = format_instant(output.time), output.rul_hours
+        try:
+            return _encode({**vars(output), "time": time, "rul_hours": life and vars(life)})
+        except TypeError:
+            pass  # A detail is of a derived type, which only pydantic takes for its base.
     return output.__pydantic_serializer__.to_json(output)
