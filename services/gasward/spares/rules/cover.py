@@ -32,7 +32,7 @@ def listed_users(fleet: Fleet, depot: Depot, part: str) -> set[str]:
     }
 
 
-# A depot asks twice at each judgement: for its prognosis and for its advice.
+# From one judgement of a depot to the next, most of its parts stand as they did.
 @lru_cache(maxsize=256)
 def part_cover(part: SparePart, stock: float, outlook: Outlook, stretch: float = 1.0) -> Cover:
     """`stretch` is the number of lead times that a replacement really takes."""

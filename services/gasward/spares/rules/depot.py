@@ -49,6 +49,7 @@ class DepotRule(Rule[Books]):
         self._names = (*self._depot.parts, *self._depot.pipe)
         self._listed = {part: listed_users(fleet, self._depot, part) for part in self._depot.parts}
         self.memory_basis = str(fingerprint(repr([sorted(u) for u in self._listed.values()])))
+        self._last: tuple[Assessment, list[Position]] | None = None
 
     @classmethod
     def for_unit(cls, setup: Setup) -> Self | None:
@@ -88,10 +89,11 @@ class DepotRule(Rule[Books]):
                 yield from self._enter(unit, memory, event)
 
     def assess(self, unit: Unit, memory: Books, assessment: Assessment) -> None:
-        assessment.details["stock"] = {p.part: p.figures() for p in self._positions(unit, memory)}
+        positions = self._positions(unit, memory, assessment)
+        assessment.details["stock"] = {position.part: position.figures() for position in positions}
 
     def judge(self, unit: Unit, memory: Books, assessment: Assessment) -> Iterable[Need]:
-        for position in self._positions(unit, memory):
+        for position in self._positions(unit, memory, assessment):
             is_open = reorder_key(position.part) in unit.advised
             opens = position.is_short and not position.can_wait
             if opens or (is_open and not position.is_ample):
@@ -142,8 +144,11 @@ class DepotRule(Rule[Books]):
             return False
         return not any(fnmatchcase(name.casefold(), n.casefold()) for n in self._fleet.members)
 
-    def _positions(self, unit: Unit, memory: Books) -> Iterable[Position]:
-        return (self._position(unit, memory, name) for name in self._names)
+    def _positions(self, unit: Unit, memory: Books, assessment: Assessment) -> list[Position]:
+        """They are worked out once for a judgement, which its assessment stands for."""
+        if self._last is None or self._last[0] is not assessment:
+            self._last = assessment, [self._position(unit, memory, name) for name in self._names]
+        return self._last[1]
 
     def _position(self, unit: Unit, memory: Books, name: str) -> Position:
         account, now_s = memory.ledger.account(name), unit.time_s
