@@ -59,10 +59,9 @@ class LeadTimeDemand:
 
     def cover(self) -> ByStock:
         """The chance that a stock lasts the whole lead time."""
-        grid = _Grid(self)
-        return ByStock(
-            np.cumsum(scipy.fft.irfft(grid.at_random * grid.by_units, grid.points)), grid.step
-        )
+        grid = _grid_of(self)
+        chances = scipy.fft.irfft(grid.at_random * grid.by_units, grid.points)
+        return ByStock(np.cumsum(chances), grid.step)
 
     def fill(self, usual_requests: float = 0.0) -> ByStock:
         """The share of requests met in full at once, if each is replaced a lead time later.
@@ -70,7 +69,7 @@ class LeadTimeDemand:
         A request finds the stock less what the others took in the lead time before it. Those that
         are missed are weighed against `usual_requests`, the long-run number, if that is higher.
         """
-        grid = _Grid(self)
+        grid = _grid_of(self)
         with_own = grid.at_random * (grid.by_units * grid.sizes + grid.by_units_each)
         missed = self.mean_requests - np.cumsum(scipy.fft.irfft(with_own, grid.points))
         return ByStock(1.0 - missed / (max(self.mean_requests, usual_requests) or 1.0), grid.step)
@@ -102,6 +101,10 @@ class _Grid:
         on_grid = np.bincount(places, weights * (1.0 - beyond), self.points)
         on_grid += np.bincount(places + 1, weights * beyond, self.points)
         return np.asarray(scipy.fft.rfft(on_grid))
+
+
+# A demand is mostly asked for its cover and then for its fill.
+_grid_of = lru_cache(maxsize=1)(_Grid)
 
 
 @lru_cache(maxsize=4096)
