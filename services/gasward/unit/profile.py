@@ -54,9 +54,6 @@ class Profile:
         # Read for every reading, which is slow from a pydantic model.
         when, self.block_hours = settings.running_when, settings.block_hours
         self.switch = None if when is None else (when.signal, when.above)
-        self.named_signals = {*self.block_signals, *settings.signals}
-        if when is not None:
-            self.named_signals.add(when.signal)
         self.valid_ranges = tuple(
             (
                 name,
@@ -72,8 +69,12 @@ class Profile:
             name: Computed(formula, *ranges.get(name, (-inf, inf)))
             for name, formula in settings.formulas().items()
         }
-        self.named_signals.update(n for c in self.computed.values() for n in c.formula.inputs)
-        needed = self.named_signals - _only_if_sent(settings, self.rules)
+        asked = {*settings.signals, *(n for c in self.computed.values() for n in c.formula.inputs)}
+        if when is not None:
+            asked.add(when.signal)
+        self.named_signals = asked.union(self.block_signals)
+        required = (rule.block_signals.difference(rule.optional_signals) for rule in self.rules)
+        needed = asked | (set[str]().union(*required) - derived)
         self.expected = _expectations(settings, needed, self.rules)
         for name in derived:
             self.expected.pop(name, None)
@@ -123,15 +124,6 @@ class Profile:
     def refusal(self, event: BaseEvent) -> str | None:
         """Why this event has no meaning under these settings, if so."""
         return next(filter(None, (refuse(self._setup, event) for refuse in refusals())), None)
-
-
-def _only_if_sent(settings: UnitSettings, rules: list[Rule[Any]]) -> set[str]:
-    """The signals that are averaged if they come, and that nothing else asks for."""
-    asked = {name for rule in rules for name in rule.block_signals - {*rule.optional_signals}}
-    asked.update(settings.signals, *(each.inputs for each in settings.formulas().values()))
-    if settings.running_when is not None:
-        asked.add(settings.running_when.signal)
-    return {name for rule in rules for name in rule.block_signals} - asked
 
 
 def _expectations(
