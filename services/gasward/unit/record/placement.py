@@ -58,8 +58,9 @@ def is_overhaul(event: BaseEvent) -> bool:
 
 def restored_share(event: BaseEvent) -> float:
     """Above 0 only for a medium repair."""
-    is_repair = isinstance(event, Maintenance) and event.work == "repair"
-    return (event.__dict__["restores"] or 0.0) if is_repair else 0.0
+    if isinstance(event, Maintenance) and event.work == "repair":
+        return event.restores or 0.0
+    return 0.0
 
 
 def in_order(events: Iterable[tuple[Filed, BaseEvent]]) -> list[Dated]:
