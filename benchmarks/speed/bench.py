@@ -33,17 +33,14 @@ class Input:
     path: Path
     events: int
     prognoses: int
-    replay_s: float
 
     @classmethod
     def replayed(cls, path: Path, fleet: Path, tree: Path = release.CHECKOUT) -> "Input":
         out = path.with_suffix(".out")
-        started = time.perf_counter()
         call = [*GASWARD, "replay", "--fleet", fleet, path, "--out", out]
         subprocess.run(call, check=True, stdout=subprocess.DEVNULL, env=release.environment(tree))
-        replay_s = time.perf_counter() - started
         assert not (out / "rejected.jsonl").read_text()
-        return cls(path, _lines(path), _lines(out / "prognoses.jsonl"), replay_s)
+        return cls(path, _lines(path), _lines(out / "prognoses.jsonl"))
 
 
 def _lines(path: Path) -> int:
