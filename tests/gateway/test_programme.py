@@ -2,11 +2,14 @@
 
 import json
 import time
+import zlib
 from pathlib import Path
 
+import msgspec
 import pytest
 
 from gasward.contracts.instants import parse_instant
+from gasward.gateway.programme.store import Edition
 from tests.gateway.outputs import event
 from tests.gateway.peers import Cmms, call
 from tests.support.processes import wait_for
@@ -98,6 +101,34 @@ def test_another_gateway_shows_the_same_one(site, shared_plant):
     before = state_at(first)
     assert [state_at(second)[key] for key in shown] == [before[key] for key in shown]
     second.stop()
+
+
+def test_one_with_conflicts_is_approved_only_on_purpose(site, shared_plant, visit):
+    expect = pytest.importorskip("playwright.sync_api").expect
+    gateway, reason = site[0], "<b>SOON would take more crews than there are."
+    stored = [m for m in shared_plant.all_messages("deliveries") if m.key() == b"programme:latest"]
+    edition = msgspec.json.decode(stored[-1].value(), type=Edition)
+    programme = json.loads(zlib.decompress(edition.packed))
+    programme["conflicts"] = [{"limit": "crews", "units": ["<b>SOON"], "reason": reason}]
+    programme["jobs"][1]["start"] = programme["jobs"][0]["start"]
+    edition.id, edition.packed = "crowded", zlib.compress(json.dumps(programme).encode())
+    record = msgspec.json.encode(edition)
+    shared_plant.send([record], topic="deliveries", key="programme:latest", partition=0)
+    refusal = call(gateway, APPROVE, {"id": "crowded"}, token=PLANNER)
+    assert (refusal.status, reason in refusal.json["error"]) == (409, True)
+
+    page = visit(gateway, "programme", extra_http_headers={"Authorization": f"Bearer {PLANNER}"})
+    page.get_by_role("button", name="Approve").click()
+    dialog = page.locator("dialog")
+    expect(dialog).to_contain_text(reason)
+    dialog.get_by_role("button", name="Approve").click()
+    expect(dialog.locator("input:invalid")).to_have_count(1)
+    assert state_at(gateway)["approved"] is None
+    dialog.get_by_role("checkbox").check()
+    dialog.get_by_role("button", name="Approve").click()
+    expect(page.locator(".programme-summary")).to_contain_text("Approved by ann")
+    page.goto(f"{gateway.url}/#/audit")
+    expect(page.locator("tr", has_text="crowded despite 1 conflict")).to_contain_text("ann")
 
 
 @pytest.mark.long

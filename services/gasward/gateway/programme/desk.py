@@ -94,7 +94,9 @@ class ProgrammeDesk:
             self._audit.note(who, "programme-request", "", {})
         self._is_asked.set()
 
-    async def approve(self, identity: str, who: Caller, claimed: str | None) -> int:
+    async def approve(
+        self, identity: str, who: Caller, claimed: str | None, *, despite_conflicts: bool
+    ) -> int:
         """Returns how many dates were posted, which is none if it was approved before."""
         async with self._approving:
             await self.store.refresh()
@@ -109,6 +111,11 @@ class ProgrammeDesk:
                 raise NotNowError(
                     "The fleet has changed since. Another programme is being drawn up."
                 )
+            if (conflicts := programme.conflicts) and not despite_conflicts:
+                raise NotNowError(
+                    f"It cannot meet all demands. {conflicts[0].reason} Read its `conflicts`, and "
+                    "send `despite_conflicts: true` to approve it all the same."
+                )
             by, unsent = who.signature(claimed), self.unsent()
             # The same ids at each try, so that one which is cut short can be made again.
             common = {"id": f"programme-{identity}", "time": format_instant(programme.start)}
@@ -118,6 +125,7 @@ class ProgrammeDesk:
                 await self._poster.post(events, who)
             await self.store.write(Approval(id=identity, by=by, time_s=time.time()))
             details = {"programme": identity, "dates": len(unsent), "by": by}
+            details["conflicts"] = len(conflicts)
             self._audit.note(who, "programme-approval", "", details)
             self._metrics.programme_approvals.inc()
             return len(unsent)

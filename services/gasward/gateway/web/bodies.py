@@ -124,6 +124,9 @@ class ProgrammeChoice(BaseModel):
 
     id: str = Field(description="The programme's, as it was read.")
     by: str | None = Field(None, min_length=1, max_length=100, description="Who approves it.")
+    despite_conflicts: bool = Field(
+        False, strict=True, description="Must be true to approve one that has `conflicts`."
+    )
 
 
 class DatesPosted(Published):

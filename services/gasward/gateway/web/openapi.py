@@ -30,7 +30,7 @@ _ERRORS = {
     401: "The token is missing or unknown.",
     403: "The caller lacks the right, or the request comes from another site's page.",
     404: "There is no such advisory or section.",
-    409: "The programme is not the latest or is outdated, or none can be drawn up.",
+    409: "The programme is not the latest, is outdated or has conflicts, or none can be drawn up.",
     410: "It closed long ago; the feed has it.",
     413: f"The body is over {LARGEST_BODY_BYTES} bytes.",
     415: "The body is not application/json.",

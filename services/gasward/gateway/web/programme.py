@@ -33,9 +33,12 @@ async def approve(request: web.Request) -> web.Response:
     desk = when_ready(request).programme
     try:
         choice = ProgrammeChoice.model_validate(await json_body(request))
-        posted = await desk.approve(choice.id, caller(request), choice.by)
+        posted = await desk.approve(
+            choice.id, caller(request), choice.by, despite_conflicts=choice.despite_conflicts
+        )
     except ValidationError as error:
-        raise Problem(400, 'Send the `id` of the programme, as in {"id": "..."}.') from error
+        example = '{"id": "...", "despite_conflicts": false}'
+        raise Problem(400, f"Send the `id` of the programme, as in {example}.") from error
     except NotNowError as error:
         raise Problem(409, str(error)) from error
     return reply(DatesPosted(posted=posted).model_dump())

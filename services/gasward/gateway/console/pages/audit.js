@@ -15,7 +15,7 @@ const OTHER_ACTIONS = { retry: "Sent again to", dismissal: "Given up for" };
 
 const OF_THE_PROGRAMME = {
   "programme-request": () => "Asked for a new one.",
-  "programme-approval": ({ programme, dates }) => `Approved ${programme}, which sent ${counted(dates, "date")}.`,
+  "programme-approval": ({ programme, dates, conflicts }) => `Approved ${programme}${conflicts ? ` despite ${counted(conflicts, "conflict")}` : ""}, which sent ${counted(dates, "date")}.`,
 };
 
 const dateOf = (time) => onTheClock(time).slice(0, 10);

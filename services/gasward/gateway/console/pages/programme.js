@@ -14,11 +14,17 @@ const WEIGHED = [["Best date", "number"], ["Cost", "number"], ["Fails first", "n
 const DATED_COLUMNS = [["Unit", "name"], ["State", "tight"], ["Start", "number"], ["End", "number"], ...WEIGHED];
 const YEAR_COLUMNS = [["Year from", "name"], ["Overhauls to expect", "number"], ["Their price", "number"], ["Crew days", "number"], ["Budget", "number"], ["Taken by the programme", "number"]];
 const STATES = { planned: "Approved", fixed: "Fixed", begun: "Under way" };
-const MOST_CONFLICTS = 10;
+const [MOST_CONFLICTS, MOST_CONFLICTS_ASKED] = [10, 3];
 
 const reload = () => dispatchEvent(new Event("gasward:reload"));
 const drawUp = () => post("v1/programme/draw-up", {}).then(reload, reportFailure);
 const dayOrNothing = (time) => (time ? day(time) : NOTHING);
+
+function Conflicts({ conflicts, most }) {
+  return html`
+    ${conflicts.slice(0, most).map(({ reason }) => html`<p><${Flag} severity="warning">${reason}<//></p>`)}
+    ${conflicts.length > most && html`<details><summary>${figure(conflicts.length - most)} more that cannot be met</summary><ul>${conflicts.slice(most).map(({ reason }) => html`<li>${reason}</li>`)}</ul></details>`}`;
+}
 
 function approve({ id, unsent, programme: { jobs, conflicts } }) {
   const dropped = unsent.length - jobs.filter(({ unit, start }) => start && unsent.includes(unit)).length;
@@ -27,10 +33,14 @@ function approve({ id, unsent, programme: { jobs, conflicts } }) {
     body: () => html`
       <p>${counted(unsent.length - dropped, "overhaul")} will get a date, and go to the CMMS with it. Where none is advised yet, an advisory opens.</p>
       ${dropped > 0 && html`<p>${counted(dropped, "approved date")} will be taken away, as the work now falls after the horizon or the unit retires.</p>`}
-      ${conflicts.length > 0 && html`<p class="trouble">It has ${counted(conflicts.length, "demand")} that cannot be met.</p>`}`,
+      ${conflicts.length > 0 && html`
+        <p class="trouble">It has ${counted(conflicts.length, "demand")} that cannot be met.</p>
+        <${Conflicts} conflicts=${conflicts} most=${MOST_CONFLICTS_ASKED} />
+        <label class="choice"><input type="checkbox" name="despite" required /> I have read this, and approve it all the same</label>`}`,
     verb: "Approve",
-    submit: async () => {
-      const { posted } = await post("v1/programme/approve", { id, by: state.session.name ?? (preference("name") || null) }).finally(reload);
+    submit: async ({ despite }) => {
+      const by = state.session.name ?? (preference("name") || null);
+      const { posted } = await post("v1/programme/approve", { id, by, despite_conflicts: Boolean(despite) }).finally(reload);
       notify(posted ? `Approved. ${counted(posted, "date")} sent.` : "It was approved already.");
     },
   });
@@ -55,8 +65,7 @@ function Summary({ data, sum }) {
     <p role="status"><strong>${standing(data)}</strong></p>
     ${data.is_outdated && html`<p class="trouble">The fleet has changed since it was drawn up.</p>`}
     ${method === "fallback" && html`<p class="trouble">The solver ran out of time, so the most urgent jobs were placed first.</p>`}
-    ${conflicts.slice(0, MOST_CONFLICTS).map(({ reason }) => html`<p><${Flag} severity="warning">${reason}<//></p>`)}
-    ${conflicts.length > MOST_CONFLICTS && html`<details><summary>${figure(conflicts.length - MOST_CONFLICTS)} more that cannot be met</summary><ul>${conflicts.slice(MOST_CONFLICTS).map(({ reason }) => html`<li>${reason}</li>`)}</ul></details>`}
+    <${Conflicts} conflicts=${conflicts} most=${MOST_CONFLICTS} />
     ${whatIf.length > 0 && html`<p>${whatIf.map(({ reason }) => reason).join(" ")}</p>`}
     ${notes.map((note) => html`<p class="quiet">${note}</p>`)}
   </section>`;
