@@ -29,6 +29,11 @@ def test_a_booking_opens_the_advisory_that_the_strategy_later_shares_and_the_wor
     assert [(a.id, a.status) for a in plant.advisories.values()] == [(booked.id, "done")]
 
 
+def test_the_first_revision_has_the_date_so_that_a_work_order_is_made_with_it():
+    (opened,) = Plant().aged(U=14_000).book("U", 60)
+    assert (opened.revision, day_of(opened.response.planned)) == (1, 60)
+
+
 def test_a_booking_dates_an_advisory_that_is_open():
     plant = Plant().aged(U=17_000)
     opened = plant.overhaul("U")
@@ -89,7 +94,7 @@ def test_taking_the_date_away_withdraws_it_but_taking_a_refusal_back_does_not(pl
 def test_an_overhaul_from_long_ago_does_not_meet_it(plant):
     plant.tell("inspection", "U", -400, running_hours=4400)
     plant.tell("maintenance", "U", -300, work="overhaul", running_hours=6800)
-    assert [(a.status, a.revision) for a in plant.advisories.values()] == [("open", 2)]
+    assert [(a.status, a.revision) for a in plant.advisories.values()] == [("open", 1)]
 
 
 @pytest.mark.parametrize("strategy", ["B", "F"])

@@ -192,6 +192,13 @@ def reopen(live: LiveUnit, key: str, record: AdvisoryRecord) -> None:
     _show(live, key, record)
 
 
+def hold_back(live: LiveUnit, record: AdvisoryRecord) -> None:
+    """Take an advisory that has just been opened out of the outbox, as more is about to be said."""
+    outputs = live.outbox.outputs
+    outputs[:] = [o for o in outputs if not (isinstance(o, Advisory) and o.id == record.id)]
+    record.revision = 0
+
+
 def publish_again(live: LiveUnit, but: Container[str | None]) -> None:
     """Under the unit's new name."""
     for record in live.state.advisories.values():

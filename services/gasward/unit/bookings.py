@@ -24,10 +24,14 @@ def _book(live: LiveUnit, response: Response) -> str | None:
     live.tell(Booked(response.planned))
     if record and record.rule == advisories.BOOKED and response.planned is not None:
         record.due_s = response.planned
+    was_advised = record is not None
     judge(live, unit.time_s, unit.hours, why=None if response.planned else _DROPPED)
-    if record := live.state.advisories.get(OVERHAUL):
-        return advisories.respond(live, response.model_copy(update={"advisory": record.id}))
-    return None
+    if (record := live.state.advisories.get(OVERHAUL)) is None:
+        return None
+    if not was_advised:
+        # A work order is made from the first revision, so that one must have the date.
+        advisories.hold_back(live, record)
+    return advisories.respond(live, response.model_copy(update={"advisory": record.id}))
 
 
 def answer(live: LiveUnit, response: Response) -> str | None:
