@@ -350,6 +350,11 @@ def test_a_calendar_year_counts_what_was_spent_and_may_have_its_own_budget():
     assert [(y.budget, y.spent) for y in programme.budgets] == [(2e5, 2e5), (4e5, 4e5)]
 
 
+def test_years_start_on_the_same_day_after_a_leap_year_too():
+    years = Plant(years=5).aged(U=14_000).programme().workload
+    assert [day_of(year.start) for year in years] == [0, 365, 730, 1096, 1461]
+
+
 def test_a_published_date_stays_unless_moving_pays():
     plant = Plant().aged(U=13_700)
     first = plant.programme()

@@ -39,9 +39,11 @@ class Timeline:
 
     def years_s(self, count: int) -> Amounts:
         """When the present budget year and those after it start."""
-        if self._month is None:
-            return np.asarray(self.now_s + YEAR_S * np.arange(count))
         today = self.day_of(self.now_s)
+        if self._month is None:
+            # From the month's first day, since a 29 February has no anniversary.
+            months_s = [self.start_of(date(today.year + n, today.month, 1)) for n in range(count)]
+            return np.asarray(self.now_s + (np.array(months_s) - months_s[0]))
         first = today.year - (today.month < self._month)
         return np.array([self.start_of(date(first + n, self._month, 1)) for n in range(count)])
 
