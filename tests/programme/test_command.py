@@ -31,6 +31,8 @@ def test_the_json_has_a_slot_for_each_job_and_can_be_given_back(run, tmp_path):
     (tmp_path / "first.json").write_text(first.stdout)
     again = run(EVENTS, "--json", "--previous", tmp_path / "first.json")
     assert json.loads(again.stdout)["jobs"] == found["jobs"]
+    (tmp_path / "first.json").write_text(first.stdout, encoding="utf-16")
+    assert run(EVENTS, "--json", "--previous", tmp_path / "first.json").stdout == again.stdout
     assert run(EVENTS, "--previous", EVENTS).exit_code == 2
 
 

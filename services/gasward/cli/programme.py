@@ -1,10 +1,10 @@
 """`gasward programme`."""
 
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
-from pydantic import ValidationError
 
 from gasward.cli.broker_options import broker_options, run_against_broker
 from gasward.cli.exits import NothingDone, WrongSetup
@@ -118,8 +118,9 @@ def _from_broker(fleet: Fleet, connection: "Connection") -> Present:
 
 def _previous(path: Path) -> Programme:
     try:
-        previous = Programme.model_validate_json(path.read_bytes())
-    except ValidationError as error:
+        # `json` also reads UTF-16 and a byte order mark, which PowerShell's `>` writes.
+        previous = Programme.model_validate(json.loads(path.read_bytes()))
+    except (ValueError, RecursionError) as error:
         raise WrongSetup(f"{path}: this is not what `gasward programme --json` prints.") from error
     if previous.format > PROGRAMME_FORMAT:
         raise WrongSetup(f"{path}: it is in format {previous.format}. Upgrade gasward.")
