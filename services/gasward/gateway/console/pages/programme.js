@@ -1,7 +1,7 @@
 // The dated programme as the gateway has published it, and its approval.
 import { notify, reportFailure } from "../actions.js";
 import { get, post } from "../api.js";
-import { DAY, NOTHING, counted, day, figure, moment, percent, seconds } from "../format.js";
+import { DAY, NOTHING, counted, day, figure, moment, percent, seconds, usesUtc } from "../format.js";
 import { html } from "../html.js";
 import { ask } from "../parts/dialog.js";
 import { Gantt } from "../parts/gantt.js";
@@ -53,7 +53,8 @@ function standing({ approved, approved_by: by, unsent, programme }) {
 }
 
 function Summary({ data, sum }) {
-  const { cost, gap, method, conflicts, what_if: whatIf, notes, slots } = data.programme;
+  const { cost, gap, method, conflicts, what_if: whatIf, notes, slots, timezone } = data.programme;
+  const shownZone = usesUtc() ? "UTC" : Intl.DateTimeFormat().resolvedOptions().timeZone;
   const fact = (label, value) => html`<div><dt>${label}</dt><dd>${value}</dd></div>`;
   return html`<section class="panel padded programme-summary">
     <dl class="facts">
@@ -68,6 +69,7 @@ function Summary({ data, sum }) {
     <${Conflicts} conflicts=${conflicts} most=${MOST_CONFLICTS} />
     ${whatIf.length > 0 && html`<p>${whatIf.map(({ reason }) => reason).join(" ")}</p>`}
     ${notes.map((note) => html`<p class="quiet">${note}</p>`)}
+    ${timezone !== shownZone && html`<p class="quiet">Sentences count days in the fleet's time zone, ${timezone}. Columns count them in the console's.</p>`}
   </section>`;
 }
 
