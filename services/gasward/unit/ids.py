@@ -4,6 +4,8 @@ import math
 from hashlib import blake2b
 from typing import Any
 
+import msgspec
+
 _PLAIN = {str, int, bool, type(None)}
 
 
@@ -29,6 +31,8 @@ def plain(value: Any) -> Any:
         return [item if type(item) is float and item - item == 0 else plain(item) for item in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
+    if isinstance(value, msgspec.Struct):
+        return msgspec.json.decode(msgspec.json.encode(value, enc_hook=plain))
     # numpy's scalars and arrays.
     if hasattr(value, "tolist"):
         return plain(value.tolist())

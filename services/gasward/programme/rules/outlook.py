@@ -9,6 +9,7 @@ import msgspec
 
 from gasward.contracts.events import Status
 from gasward.contracts.instants import SECONDS_PER_DAY, SECONDS_PER_HOUR
+from gasward.contracts.remaining import RemainingLife
 from gasward.programme.rules.terms import Terms, terms_of
 from gasward.strategies.maths.checks import Checks
 from gasward.strategies.rules.by_the_clock import calendar_hours
@@ -20,6 +21,8 @@ from gasward.unit.wording import rounded
 
 # The best date mostly lies in the early tail, so the points are densest there.
 _RISKS = (0.001, 0.004, 0.01, 0.025, 0.05, 0.1, 0.2, 0.35, 0.5, 0.8, 0.95, 0.99)
+# Rounding them all in one go takes half the time, in every block.
+_SIX_DIGITS = "%.6g " * len(_RISKS)
 # A unit's own share of running time is believed after a season of readings.
 _WATCHED_S, _WATCHED_BLOCKS = 90 * SECONDS_PER_DAY, 6
 # One that has stood by so far may yet be called on.
@@ -98,11 +101,10 @@ class OutlookRule(Rule[Duty]):
             age_hours = share * calendar_hours(unit, share)
         by_law = terms.law is not None and assessment.basis is Basis.AGE
         if life is not None and not (terms.idle or by_law or unit.failed_since_s is not None):
-            points = ((life.quantile_hours(risk), risk) for risk in _RISKS)
-            risks = [(rounded(max(0.0, h)), risk) for h, risk in points if math.isfinite(h)]
+            risks = _risks_of(life)
             if checks is not None and assessment.method == "state":
                 losses = _losses_from(checks, assessment.state or 0)
-        outlook = Outlook(
+        assessment.details["programme"] = Outlook(
             terms,
             round(age_hours, 3),
             share,
@@ -112,7 +114,6 @@ class OutlookRule(Rule[Duty]):
             None if unit.renewed_s == NEVER else unit.renewed_s,
             unit.failed_since_s,
         )
-        assessment.details["programme"] = msgspec.to_builtins(outlook)
 
     def _running_share(self, unit: Unit, memory: Duty) -> float:
         if self._stated_share is not None:
@@ -122,6 +123,12 @@ class OutlookRule(Rule[Duty]):
             return 1.0
         share = (unit.hours - unit.first_seen_hours) * SECONDS_PER_HOUR / watched_s
         return round(min(1.0, max(_LEAST_SHARE, share)), 2)
+
+
+def _risks_of(life: RemainingLife) -> list[tuple[float, float]]:
+    ahead = map(float, (_SIX_DIGITS % tuple(map(life.quantile_hours, _RISKS))).split())
+    points = zip(ahead, _RISKS, strict=True)
+    return [(hours if hours > 0 else 0.0, risk) for hours, risk in points if math.isfinite(hours)]
 
 
 @lru_cache(maxsize=1024)
