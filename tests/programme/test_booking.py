@@ -6,7 +6,7 @@ from gasward.contracts.events import parse_event
 from gasward.fleet import Fleet
 from gasward.gateway.picture.board import Board
 from gasward.gateway.picture.records import AdvisoryRecord, read_output
-from gasward.gateway.programme.live import unsent_dates
+from gasward.gateway.programme.dates import unsent_dates
 from gasward.unit.fold import Engine
 from tests.programme.plants import DAY, NOW, TURBINE, Plant, day_of
 

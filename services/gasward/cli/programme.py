@@ -107,7 +107,7 @@ def _from_files(engine: Engine, files: InputFiles) -> Present:
 
 
 def _from_broker(fleet: Fleet, connection: "Connection") -> Present:
-    from gasward.gateway.programme.live import read_present
+    from gasward.gateway.programme.recall import read_present
 
     with progress("Reading the topics") as step:
         present = run_against_broker(read_present(connection, fleet, step))

@@ -7,11 +7,10 @@ import time
 import uuid
 from contextlib import suppress
 from hashlib import blake2b
-from typing import Any
 
 from aiokafka.errors import KafkaError
 
-from gasward.contracts.instants import SECONDS_PER_DAY, format_instant
+from gasward.contracts.instants import SECONDS_PER_DAY
 from gasward.fleet import Fleet
 from gasward.gateway.audit import AuditTrail
 from gasward.gateway.health import Health
@@ -19,7 +18,8 @@ from gasward.gateway.log.writer import WriteError
 from gasward.gateway.metrics import Metrics
 from gasward.gateway.picture.board import Board
 from gasward.gateway.posting import Poster
-from gasward.gateway.programme.live import grounds, published, unsent_dates
+from gasward.gateway.programme.dates import responses, unsent_dates
+from gasward.gateway.programme.live import grounds, published
 from gasward.gateway.programme.solving import SolvingError, Task, packed_programme
 from gasward.gateway.programme.store import Approval, Edition, ProgrammeStore
 from gasward.gateway.rights import Caller
@@ -117,11 +117,8 @@ class ProgrammeDesk:
                     "send `despite_conflicts: true` to approve it all the same."
                 )
             by, unsent = who.signature(claimed), self.unsent()
-            # The same ids at each try, so that one which is cut short can be made again.
-            common = {"id": f"programme-{identity}", "time": format_instant(programme.start)}
-            common |= {"kind": "response", "programme": identity, "by": claimed or who.name}
             if unsent:
-                events = [{**common, **_answer(*each)} for each in unsent.items()]
+                events = responses(unsent, identity, programme.start, claimed or who.name)
                 await self._poster.post(events, who)
             await self.store.write(Approval(id=identity, by=by, time_s=time.time()))
             details = {"programme": identity, "dates": len(unsent), "by": by}
@@ -167,12 +164,8 @@ class ProgrammeDesk:
                 self._is_solving = False
 
     async def _draw_up(self, present: str) -> None:
-        store, fleet, before, began_s = (
-            self.store,
-            self._board.fleet,
-            self.store.edition,
-            time.time(),
-        )
+        store, fleet = self.store, self._board.fleet
+        before, began_s = store.edition, time.time()
         assert fleet.file.programme is not None
         task = Task(fleet.document, *published(self._board), store.programme)
         try:
@@ -219,9 +212,3 @@ class ProgrammeDesk:
         metrics.programme_unsent.set(len(self.unsent()))
         metrics.programme_drawn_up.set(edition.drawn_up_s)
         metrics.programme_solve.set(edition.took_s)
-
-
-def _answer(unit: str, start_s: float | None) -> dict[str, Any]:
-    if start_s is None:
-        return {"unit": unit, "decision": "reopen"}
-    return {"unit": unit, "decision": "schedule", "planned": format_instant(start_s)}
