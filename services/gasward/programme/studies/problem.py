@@ -16,8 +16,9 @@ from gasward.programme.studies.choices import choices_of
 from gasward.programme.studies.limits import Limits
 from gasward.programme.studies.present import Present
 from gasward.programme.studies.result import Programme
+from gasward.programme.studies.survey import Survey
 from gasward.programme.studies.timeline import Timeline
-from gasward.programme.studies.works import Survey, Work
+from gasward.programme.studies.works import Work
 
 Placed = tuple[Job, int]
 # Work never begins on the hour. So small a slip must not move the next job by a whole slot.
