@@ -16,8 +16,8 @@ def most_urgent_first(jobs: Sequence[Job], room: Room) -> list[int]:
     for index in sorted(range(len(jobs)), key=lambda index: _urgency(jobs[index])):
         job = jobs[index]
         breach = np.sum([BREACH_WEIGHTS[n] * lack for n, lack in left.lacks(job).items()], axis=0)
-        misses = np.zeros_like(job.costs) if job.misses is None else job.misses
-        starts[index] = int(np.lexsort((job.costs, misses, breach, np.isinf(job.costs)))[0])
+        ranks = job.costs, job.slots_off, breach, np.isinf(job.costs)
+        starts[index] = int(np.lexsort(ranks)[0])
         left.take(job, starts[index])
     return starts
 

@@ -36,6 +36,11 @@ class Job:
         return len(self.ends)
 
     @property
+    def slots_off(self) -> Amounts:
+        """Its `misses`, which are all zero where no dates are demanded."""
+        return np.zeros_like(self.costs) if self.misses is None else self.misses
+
+    @property
     def is_demanded(self) -> bool:
         return bool(np.isinf(self.costs[-1]))
 

@@ -113,7 +113,7 @@ def _made_possible(
     places = [index for index, job in enumerate(jobs) if job.is_demanded]
     demanded = [jobs[index] for index in places]
     starts = most_urgent_first(demanded, room)
-    missed = sum(_misses(job)[start] for job, start in zip(demanded, starts, strict=True))
+    missed = sum(job.slots_off[start] for job, start in zip(demanded, starts, strict=True))
     if (missed or not _keeps_limits(demanded, room, starts)) and seconds_left() > 0:
         ranked = [replace(job, costs=_by_misses(job)) for job in demanded]
         model = Model(ranked, room)
@@ -122,17 +122,13 @@ def _made_possible(
     placed = dict(zip(places, starts, strict=True))
     eased = []
     for index, job in enumerate(jobs):
-        allowed = _misses(job)[placed[index]] if index in placed else 0.0
-        eased.append(replace(job, costs=np.where(_misses(job) <= allowed, job.costs, np.inf)))
+        allowed = job.slots_off[placed[index]] if index in placed else 0.0
+        eased.append(replace(job, costs=np.where(job.slots_off <= allowed, job.costs, np.inf)))
     return eased, room.widened_for(demanded, starts), placed
-
-
-def _misses(job: Job) -> Amounts:
-    return np.zeros_like(job.costs) if job.misses is None else job.misses
 
 
 def _by_misses(job: Job) -> Amounts:
     """A job that misses its dates at all counts for more, and its own costs only break ties."""
-    is_allowed, misses = np.isfinite(job.costs), _misses(job)
+    is_allowed, misses = np.isfinite(job.costs), job.slots_off
     dearest = job.costs[is_allowed].max() or 1.0
     return np.asarray(misses + (misses > 0) + 0.01 * job.costs / dearest)

@@ -38,8 +38,8 @@ class Choices:
 
     def barred(self, slot: int, start: int) -> Blocker | None:
         """Why a job that has this start could not have that slot, whatever room there were."""
-        misses = self.job.misses
-        if misses is None or misses[slot] <= misses[start] or self.ruled_out[slot] == "earliest":
+        misses = self.job.slots_off
+        if misses[slot] <= misses[start] or self.ruled_out[slot] == "earliest":
             return self.ruled_out[slot]
         return "latest" if slot > start else "earliest"
 

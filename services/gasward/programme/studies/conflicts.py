@@ -72,7 +72,7 @@ def _missed_date(outcome: Outcome, choices: Choices, start: int) -> str | None:
                 "within the horizon. Plan more slots."
             )
         return None
-    if job.misses is None or not job.misses[start]:
+    if not job.slots_off[start]:
         return None
     start_s = choices.starts_s[start]
     if latest_s < timeline.now_s:
