@@ -22,9 +22,9 @@ import pyarrow as pa
 from pyarrow import csv, parquet
 
 from benchmarks import cmapss, public_data, release
-from benchmarks.record import judge, note
 from benchmarks.release import CHECKOUT, RELEASE
 from benchmarks.speed.workload import readings, write_events, write_fleet
+from benchmarks.verdicts import judge, note
 from gasward.intake.cores import usable_cores
 
 PARTS = ("shared", "apart", "local", "hourly", "wide", "lines", "fit")

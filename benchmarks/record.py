@@ -18,6 +18,7 @@ from benchmarks import cmapss, public_data, record_edp, release
 from benchmarks import record_units as simulated
 from benchmarks.record_units import START_S, YEAR_HOURS, Input, engine_for, happened
 from benchmarks.speed.workload import write_events, write_fleet
+from benchmarks.verdicts import judge, note
 from gasward.contracts.journal import Reading
 from gasward.unit.fold import Engine
 
@@ -205,16 +206,6 @@ def _interleaved(history: list[Input], live: list[Input]) -> Iterator[Input]:
     for number, entry in enumerate(live):
         yield from history[number * share : (number + 1) * share]
         yield entry
-
-
-def note(measure: str, figure: str) -> None:
-    click.echo(f"{measure:<62} {figure}")
-
-
-def judge(measure: str, figure: float, at_least: float = 0.0, at_most: float | None = None) -> None:
-    met = figure >= at_least and (at_most is None or figure <= at_most)
-    target = f"at least {at_least}" if at_most is None else f"at most {at_most}"
-    note(measure, f"{round(figure, 2):g}  ({target}: {'met' if met else 'MISSED'})")
 
 
 @click.command()

@@ -15,6 +15,7 @@ from benchmarks import release
 from benchmarks.speed.bench import Bench, Input
 from benchmarks.speed.latency import alert_latencies_s
 from benchmarks.speed.workload import write_events, write_fleet
+from benchmarks.verdicts import judge, note
 from gasward.demo.broker import embedded_broker
 
 PARTS = ("peers", "hourly", "latency", "scale", "whole_fleet", "memory")
@@ -143,16 +144,6 @@ class Run:
         shown = sizes[len(sizes) % 10 :][len(sizes) // 10 - 1 :: len(sizes) // 10]
         note("Memory of 100 units over three weeks, MB", " ".join(f"{mb:.0f}" for mb in shown))
         judge("  flat: the end over the middle", sizes[-1] / sizes[len(sizes) // 2], at_most=1.05)
-
-
-def note(measure: str, figure: str) -> None:
-    click.echo(f"{measure:<58} {figure}")
-
-
-def judge(measure: str, figure: float, at_least: float = 0.0, at_most: float | None = None) -> None:
-    met = figure >= at_least and (at_most is None or figure <= at_most)
-    target = f"at least {at_least}" if at_most is None else f"at most {at_most}"
-    note(measure, f"{figure:.2f}  ({target}: {'met' if met else 'MISSED'})")
 
 
 @click.command()

@@ -31,7 +31,7 @@ from gasward.contracts.journal import (
 )
 from gasward.contracts.outputs import Rejected
 from gasward.studies.replay import Replay, endings_of
-from gasward.unit.fold import Engine
+from gasward.unit.fold import CLOSING_ROUNDS, Engine
 from gasward.unit.profile import Rulebook
 
 
@@ -152,9 +152,9 @@ class JournalReplay:
         for entries in self._renamings.values():
             self._replay.events += count_input(entries)
             self._deliver(entries)
-        engines = list(self._engines.values())
-        late = [name for e in engines for name in e.units if any(e.late_entries(name))]
-        self._deliver([Review(name, self._last_arrival_s) for name in sorted(late)])
+        for _ in range(CLOSING_ROUNDS):
+            due = [review.unit for e in self._engines.values() for review in e.closing_reviews()]
+            self._deliver([Review(name, self._last_arrival_s) for name in sorted(due)])
         for engine in self._engines.values():
             self._replay.end(engine.rulebook, endings_of(engine), engine.counts)
 
