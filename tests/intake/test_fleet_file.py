@@ -98,7 +98,7 @@ def test_a_name_that_yaml_would_take_for_something_else_stays_a_name(load, name)
         ("scale_hours", "scale", r"6: .*life.scale: unknown key. Did you mean `scale_hours`\?"),
         ("high: 9.3", "high:9.3", "5: .*space after the colon"),
         ("kind: machine", "kind: machine\n    shape: 2", "4: .*belongs under `life`"),
-        ("kind: machine", "kind: pump", "3: types.turbine.kind: .*'machine' or 'section'"),
+        ("kind: machine", "kind: pump", "3: types.turbine.kind: .*'machine', 'section' or 'well'"),
         ("kind: machine", "kind:", "3: types.turbine.kind: it has no value"),
         (
             "kind: machine",
