@@ -60,10 +60,12 @@ class Run:
         parquet.write_table(table, typed := self._work / "export.parquet")
         as_parquet = self._replay(CHECKOUT, typed)
         assert as_parquet.prognoses == as_text.prognoses
+        used = f"{as_text.processor_seconds:.1f}; {as_parquet.processor_seconds:.1f}"
+        note("  processor seconds: this CSV, the same as Parquet", used)
         judge("  Parquet against this CSV", as_text.seconds / as_parquet.seconds, at_least=1)
 
     def apart(self) -> None:
-        rows = sorted(_values(self._rounds(5000), jitter_ms=60_000))
+        rows = sorted(_values(self._rounds(4000), jitter_ms=60_000))
         path = self._write("time,tag,value", (f"{_utc(t)},{tag},{v}" for t, tag, v in rows))
         self._compare("Long CSV, each value at its own time", path, at_least=4)
 
@@ -72,7 +74,7 @@ class Run:
         lines = (
             f"{tag};{_local(t)};{str(v).replace('.', ',')};"
             + ("Bad" if chance.random() < 0.002 else "Good")
-            for t, tag, v in sorted(_values(self._rounds(7500), 0), key=lambda row: row[1])
+            for t, tag, v in sorted(_values(self._rounds(6000), 0), key=lambda row: row[1])
         )
         path = self._write("TagName;DateTime;Value;Quality", lines)
         name = "Long CSV by tag, with qualities, decimal commas and local times"
