@@ -374,6 +374,47 @@ def test_a_later_run_sees_a_sleeved_defect_again(method, size, digs):
     assert [dig.id != first.id for dig in open_digs(line)] == [True] * digs
 
 
+def test_a_later_run_does_not_close_what_a_sleeve_left_open():
+    line = walled()
+    dig = line.feed(defect("a", 500, IMMEDIATE)).advisory
+    line.feed(repair(500, 24, length_m=0.5, repair_method="sleeve-b"))
+    line.feed(defect("a", 500, (8.25, 700), YEAR_HOURS))
+    assert [each.id for each in open_digs(line)] == [dig.id]
+
+
+@pytest.mark.parametrize(("position_m", "digs"), [(501.2, 0), (502.1, 1)])
+def test_a_new_defect_beside_a_sleeve_is_not_under_it(position_m, digs):
+    line = walled()
+    line.feed(defect("a", 500, SCHEDULED), repair(499, 24, length_m=3, repair_method="sleeve-b"))
+    line.feed(defect("a", 500, SCHEDULED, YEAR_HOURS), defect("b", position_m, DEEP, YEAR_HOURS))
+    assert len(open_digs(line)) == digs
+
+
+def test_a_work_order_does_not_sleeve_the_pipe_between_the_defects_of_its_dig():
+    line, places_m = walled(), {"a": 500, "b": 510}
+    dig = line.feed(*(defect(*each, SCHEDULED) for each in places_m.items())).advisory
+    work = work_of(dig.model_dump(mode="json"))
+    line.feed(event(work.pop("kind"), 24, **work))
+    line.feed(*(defect(*each, SCHEDULED, YEAR_HOURS) for each in (places_m | {"c": 505}).items()))
+    assert [(d.evidence["defect_id"], d.evidence["defects_in_dig"]) for d in open_digs(line)] == [
+        ("c", 1)
+    ]
+
+
+def test_a_pit_that_grows_too_deep_for_its_wrap_is_dug_again():
+    line = walled()
+    line.feed(defect("a", 500, (11, 40)), repair(500, 24, repair_method="composite-wrap"))
+    assert line.feed(defect("a", 500, (13.5, 40), YEAR_HOURS)).advisory.priority == 1
+
+
+def test_an_accepted_crack_that_creeps_deeper_from_run_to_run_returns():
+    line = walled()
+    line.feed(defect("x", 100, (2, 60), feature="crack", accepted=True))
+    for year, digs in ((1, 0), (2, 1)):
+        line.feed(defect("x", 100, (2 + 1.5 * year, 60), year * YEAR_HOURS, feature="crack"))
+        assert len(open_digs(line)) == digs
+
+
 def test_repairing_live_is_priced_against_emptying():
     prices = {"gas_price_per_m3": 0.3, "margin_per_m3": 0.01}
     line = walled(repairs={**prices, "live": {"cost": 150_000}, "emptied": {"cost": 60_000}})

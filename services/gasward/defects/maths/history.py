@@ -31,6 +31,8 @@ _LEAST_YEARS, _FEWEST_PAIRS = 0.5, 10
 # How far off a place may be: as a crew gives a defect's, as it gives a repair's ends, and as a
 # later run sees what lies under that.
 _AT_M, _ENDS_M, _UNDER_M = 1.0, 0.1, 0.5
+# An advisory rounds its place outward by less than this.
+_ROUNDED_M = 0.02
 # A dig is of the defect that begins this near, or of one of like length that lies this near.
 _SAME_START_M, _BESIDE_M, _LIKE_LENGTH = 0.1, 0.3, 0.4
 _REMOVES_DEFECT = ("cut-out", "grinding", "weld-deposit")
@@ -61,6 +63,8 @@ class Mended:
     unsuited: Indices
     in_part: Indices
     seen_under: Indices
+    # Its place is only that of its defects, as a work order's is, so the pipe between may be bare.
+    spans_its_defects: bool
 
 
 class History:
@@ -71,6 +75,8 @@ class History:
         self.position_m = seen.marks.position_m.copy()
         self.stands, self.is_missing = np.zeros(len(seen), bool), np.zeros(len(seen), bool)
         self.is_accepted = seen.is_accepted.copy()
+        # The depth that the engineer saw, so that small steps from run to run add up.
+        self._accepted_mm = seen.marks.depth_mm.copy()
         # The sightings of the same defect before and after; its own row where there is none.
         self.before, self.after = np.arange(len(seen)), np.arange(len(seen))
         self.mm_per_year = np.full(len(seen), wall.growth_mm_per_year)
@@ -130,7 +136,7 @@ class History:
         self.stands[run.rows] = True
         self.mended_by[new] = self.mended_by[old]
         if run.misfit_share is None:
-            self._cover(run.rows)
+            self._cover(run.rows, still_open=new[self.mended_by[old] == UNREPAIRED])
         # One that has outgrown its repair starts afresh, and the repair stays with the earlier.
         is_same = (self.mended_by[old] == UNREPAIRED) | (self.mended_by[new] != UNREPAIRED)
         self._succeed(old[is_same], new[is_same])
@@ -157,8 +163,12 @@ class History:
         marks = self.seen.marks
         self.stands[old], self.after[old], self.before[new] = False, new, old
         self.mm_per_year[new] = self.mm_per_year[old]
-        has_grown = marks.depth_mm[new] > marks.depth_mm[old] + marks.tolerance_mm[new]
-        self.is_accepted[new] |= self.is_accepted[old] & ~has_grown & ~self.seen.is_dug[new]
+        has_grown = marks.depth_mm[new] > self._accepted_mm[old] + marks.tolerance_mm[new]
+        inherits = self.is_accepted[old] & ~(
+            has_grown | self.seen.is_dug[new] | self.is_accepted[new]
+        )
+        self.is_accepted[new[inherits]] = True
+        self._accepted_mm[new[inherits]] = self._accepted_mm[old[inherits]]
 
     def _measure_growth(self, old: Indices, new: Indices) -> None:
         seen, marks = self.seen, self.seen.marks
@@ -175,24 +185,37 @@ class History:
         least = self._wall.growth_mm_per_year if len(bare) < _FEWEST_PAIRS else 0.0
         self.mm_per_year[new] = np.maximum(rate, least)
 
-    def _cover(self, rows: Indices) -> None:
+    def _cover(self, rows: Indices, still_open: Indices) -> None:
         """Of a run's defects, those under a sleeve are repaired, unless they have grown."""
         seen, marks = self.seen, self.seen.marks
-        start_m, end_m = self.position_m[rows], self._end_m(rows)
+        free = rows[~np.isin(rows, still_open)]
         for number, mended in enumerate(self.mended):
             # Nothing says that work with no method, on no known defect, was a sleeve.
-            method, has_covered = mended.repair.method, len(mended.covered) > 0
-            if method not in _REMOVES_DEFECT and (method or has_covered):
-                from_m, to_m = mended.span_m[0] - _UNDER_M, mended.span_m[1] + _UNDER_M
-                near = slice(*np.searchsorted(start_m, [from_m, to_m]))
-                is_under = end_m[near] <= to_m if has_covered or mended.repair.length_m else ...
-                under = rows[near][is_under]
+            method = mended.repair.method
+            if method not in _REMOVES_DEFECT and (method or len(mended.covered)):
+                under = self._under(mended, free)
                 mended.seen_under = under[self._is_mendable(method, under)]
                 self.mended_by[mended.seen_under] = number
-        deepest_mm = np.array([*(each.deepest_mm for each in self.mended), np.inf])
-        noise_mm = np.maximum(2 * marks.tolerance_mm[rows], 0.1 * seen.wall_mm[rows])
-        has_grown = marks.depth_mm[rows] > deepest_mm[self.mended_by[rows]] + noise_mm
-        self.mended_by[rows[has_grown | seen.leaks[rows]]] = UNREPAIRED
+        for row in rows[self.mended_by[rows] != UNREPAIRED]:
+            mended = self.mended[self.mended_by[row]]
+            noise_mm = max(2 * marks.tolerance_mm[row], 0.1 * seen.wall_mm[row])
+            has_grown = marks.depth_mm[row] > mended.deepest_mm + noise_mm or seen.leaks[row]
+            if has_grown or not self._is_mendable(mended.repair.method, np.array([row]))[0]:
+                self.mended_by[row] = UNREPAIRED
+
+    def _under(self, mended: Mended, rows: Indices) -> Indices:
+        from_m, to_m = mended.span_m
+        rows = rows[abs(self.position_m[rows] - (from_m + to_m) / 2) <= to_m - from_m + _UNDER_M]
+        start_m, end_m = self.position_m[rows], self._end_m(rows)
+        if mended.spans_its_defects:
+            own = np.array([*map(self.latest, mended.covered)], np.intp)
+            begins_near = start_m[:, None] >= self.position_m[own] - _UNDER_M
+            return rows[(begins_near & (end_m[:, None] <= self._end_m(own) + _UNDER_M)).any(axis=1)]
+        if not mended.repair.length_m:
+            return rows
+        # Corrosion often starts just beside a sleeve.
+        overlaps = (start_m < to_m) & (end_m > from_m)
+        return rows[overlaps & (start_m >= from_m - _UNDER_M) & (end_m <= to_m + _UNDER_M)]
 
     def _is_mendable(self, method: str | None, rows: Indices) -> Flags:
         seen = self.seen
@@ -263,6 +286,11 @@ class History:
         ]
         in_part, is_mendable = np.setdiff1d(touched, rows), self._is_mendable(repair.method, rows)
         unsuited = rows[~is_mendable & (self.mended_by[rows] == UNREPAIRED)]
+        is_tight = len(rows) > 0 and (
+            not repair.length_m
+            or max(self.position_m[rows].min() - from_m, to_m - self._end_m(rows).max())
+            <= _ROUNDED_M
+        )
         rows = rows[is_mendable]
         ends_m = np.r_[from_m, to_m, self.position_m[rows], self._end_m(rows)]
         depths_mm = self.seen.marks.depth_mm[rows]
@@ -270,7 +298,9 @@ class History:
         deepest_mm = float(np.nanmax(depths_mm)) if is_bounded else np.inf
         self.mended_by[rows[self.mended_by[rows] == UNREPAIRED]] = len(self.mended)
         span_m = np.array([ends_m.min(), ends_m.max()])
-        self.mended.append(Mended(repair, span_m, rows, deepest_mm, unsuited, in_part, rows[:0]))
+        self.mended.append(
+            Mended(repair, span_m, rows, deepest_mm, unsuited, in_part, rows[:0], is_tight)
+        )
 
     def _standing_within(self, from_m: float, to_m: float) -> Indices:
         return np.flatnonzero(self.stands & (self.position_m >= from_m) & (self.position_m <= to_m))
