@@ -474,6 +474,22 @@ def test_the_digs_that_wait_grow_more_urgent_too():
     }
 
 
+def test_a_declined_dig_frees_its_place_and_returns_when_it_is_worse():
+    def advised():
+        *digs, more = open_digs(line)
+        return [dig.evidence["defect_id"] for dig in digs], more.evidence["more_digs"]
+
+    line, declined = crowded(), []
+    for hours in range(1, 6):
+        declined.append(open_digs(line)[-3])
+        line.feed(event("response", hours, advisory=declined[-1].id, decision="decline"))
+    assert advised() == (["s14", "s15", "worst"], 13)
+    line.feed(event("response", 9, advisory=declined[0].id, decision="reopen"))
+    assert advised() == (["s15", "s20", "worst"], 14)
+    later(line, 6)
+    assert {dig.id for dig in declined} <= {dig.id for dig in open_digs(line)}
+
+
 def test_a_dig_with_a_work_order_is_not_crowded_out():
     line = crowded()
     ordered = open_digs(line)[0]

@@ -1,6 +1,6 @@
 """Defects join the record one by one, and wait in the backlog to be assessed together."""
 
-from gasward.contracts.events import BaseEvent, Defect, Maintenance, Retraction
+from gasward.contracts.events import BaseEvent, Defect, Maintenance, Response, Retraction
 from gasward.contracts.events.defect import listed_in, place_of_dig
 from gasward.contracts.instants import SECONDS_PER_DAY
 from gasward.contracts.journal import EventEntry
@@ -115,6 +115,11 @@ def retract_defects(live: LiveUnit, retraction: Retraction, meant: list[Filed]) 
 
 def is_wall_repair(live: LiveUnit, event: BaseEvent) -> bool:
     return isinstance(event, Maintenance) and event.work == "repair" and bool(live.record.defects)
+
+
+def answers_dig(live: LiveUnit, response: Response) -> bool:
+    records = live.state.advisories.values()
+    return any(each.id == response.advisory and each.rule == DEFECT for each in records)
 
 
 def ordered_place(live: LiveUnit, event: BaseEvent) -> Fields | None:

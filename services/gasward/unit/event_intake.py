@@ -302,6 +302,9 @@ def _respond(live: LiveUnit, response: Response) -> str | None:
     if declined() != declined_before:
         live.outbox.outputs.append(prognosis(live, assessment, findings))
     notify(live, findings)
+    if declined() != declined_before and defect_intake.answers_dig(live, response):
+        # That frees a place among the digs, or takes one back.
+        _defer(live, response.identity())
     return None
 
 

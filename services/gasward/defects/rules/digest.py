@@ -30,14 +30,15 @@ _LIMIT_STEP_MPA = 0.02
 _LANDMARK_DAYS = 6
 
 
-def digest_of(survey: Survey, wall: Wall, sites: Sites) -> Digest:
+def digest_of(survey: Survey, wall: Wall, sites: Sites, room: int) -> Digest:
+    """`room` is the most digs that can be advised or declined at one time."""
     history, flaws = survey.history, survey.flaws
     if not len(history.seen):
         return Digest(tally=_tally(survey, wall))
     table = DigTable(survey, wall)
     until_s = history.seen.time_s[-1] + _YEARS_AHEAD[-1] * SECONDS_PER_YEAR
     keys = sites.follow(survey, table.dig_of_row)
-    chosen = sorted({*_candidates(table, wall, until_s), *keys})
+    chosen = sorted({*_candidates(table, room, until_s), *keys})
     digs = [table.dig(n, sites.key_for(survey, n, keys.get(n)), wall) for n in chosen]
     rest = _rest(table, np.setdiff1d(np.arange(len(survey.digs)), chosen), wall, until_s)
     months = {*rest.immediate, *rest.scheduled, *rest.advisable}
@@ -176,9 +177,9 @@ def _known(value: float) -> float | None:
     return None if math.isnan(value) else float(value)
 
 
-def _candidates(table: DigTable, wall: Wall, until_s: float) -> Collection[int]:
+def _candidates(table: DigTable, room: int, until_s: float) -> Collection[int]:
     """All that can be among the most urgent at some time, and the next after them."""
-    most = wall.most_advisories + 1
+    most = room + 1
     first = np.argsort(table.immediate_s, kind="stable")[:most]
     chosen = first[table.immediate_s[first] <= until_s].tolist()
     by_date = np.lexsort((table.immediate_s, table.due_s))

@@ -131,6 +131,8 @@ class Outlook(msgspec.Struct):
     # Numbers in `Digest.digs`: those that are advised, and the most urgent of those that wait.
     advised: list[int] = []
     first_waiting: int | None = None
+    # These take no place, and are still judged so that they return if they get worse.
+    declined: list[int] = []
     # Digs by class: all of them, and those that wait for a place among the advisories.
     digs: dict[str, int] = {}
     waiting: dict[str, int] = {}
@@ -159,6 +161,8 @@ class Defects(msgspec.Struct):
     found: dict[float, dict[str, float]] = {}
     # The digs that a planner had taken up by the last refold.
     taken_up: list[str] = []
+    # And those that one had declined.
+    declined: list[str] = []
     outlook: Outlook = msgspec.field(default_factory=Outlook)
     is_news: bool = True
     launched_s: float = NEVER

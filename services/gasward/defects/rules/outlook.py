@@ -33,6 +33,8 @@ def outlook_of(unit: Unit, memory: Defects, wall: Wall) -> Outlook:
         return grade, 0.0 if grade == grades.IMMEDIATE else dig.due_s, dig.immediate_s
 
     due = sorted((n for n, dig in enumerate(digs) if opens_s(dig, wall) <= now_s), key=urgency)
+    declined = [number for number in due if digs[number].key in memory.declined]
+    due = [number for number in due if number not in declined]
     advised, beyond = due[: wall.most_advisories], due[wall.most_advisories :]
     advised += [number for number in beyond if digs[number].key in taken_up]
     waiting = [number for number in beyond if digs[number].key not in taken_up]
@@ -40,7 +42,7 @@ def outlook_of(unit: Unit, memory: Defects, wall: Wall) -> Outlook:
     rest.update(grades.CLASS_NAMES[grade] for grade in graded)
     rest_waiting.update(grades.CLASS_NAMES[graded[number]] for number in waiting)
     counts = ({name: each[name] for name in _CLASSES} for each in (rest, rest_waiting))
-    return Outlook(phase, advised, next(iter(waiting), None), *counts)
+    return Outlook(phase, advised, next(iter(waiting), None), declined, *counts)
 
 
 def _rest_at(rest: Rest, now_s: float) -> tuple[Counter[str], Counter[str]]:

@@ -40,7 +40,7 @@ _SAME_BORE_SHARE = 0.1
 class DefectRule(Rule[Defects]):
     name = DEFECT
     memory_type = Defects
-    kept_fields = ("packed", "watch", "found", "taken_up")
+    kept_fields = ("packed", "watch", "found", "taken_up", "declined")
 
     def __init__(self, settings: UnitSettings, wall: Wall) -> None:
         self._settings, self._wall, self._line = settings, wall, Line(settings, wall)
@@ -106,12 +106,14 @@ class DefectRule(Rule[Defects]):
     def _take_log(self, unit: Unit, memory: Defects, log: DefectLog) -> None:
         settings, wall, record, watch = self._settings, self._wall, log.record, memory.watch
         memory.taken_up = [*unit.ordered, *unit.planned]
+        memory.declined = sorted((unit.advised.keys() - unit.due_s) & memory.digest.sites.keys())
+        room = wall.most_advisories + len(memory.declined)
         before = memory.digest.basis, memory.found, watch.signals
-        grounds = record.defects.digest(), repairs_of(record, settings), wall, settings.pipe
+        grounds = record.defects.digest(), repairs_of(record, settings), wall, settings.pipe, room
         if (basis := f"{fingerprint(repr(grounds) + self.memory_basis):x}") != memory.digest.basis:
             keys = [*memory.taken_up, *unit.advised]
             sites = Sites(memory.digest.sites, keys, log.closed, wall.excavation_m)
-            digest = digest_of(Survey.of(record, settings, wall), wall, sites)
+            digest = digest_of(Survey.of(record, settings, wall), wall, sites, room)
             memory.packed = PackedDigest.of(replace(digest, basis=basis))
         spots = (*memory.digest.weakest, *(s for dig in memory.digest.digs for s in dig.spots))
         # Merged readings give only a mean, so what was noted from the readings themselves stays.
@@ -141,7 +143,7 @@ class DefectRule(Rule[Defects]):
         line, digs, outlook = self._line, memory.digest.digs, outlook_of(unit, memory, self._wall)
         if memory.watch.firing is not None:
             yield pressure.alarm(line, unit, memory.watch, memory.watch.firing)
-        for dig in (digs[number] for number in outlook.advised):
+        for dig in (digs[number] for number in (*outlook.advised, *outlook.declined)):
             if memory.is_news or dig.key not in unit.advised:
                 yield advice.DigAdvice(line, memory, dig, unit.time_s).need(unit)
             else:
