@@ -62,7 +62,11 @@ def test_a_defect_gets_its_pressures_class_and_date(size, figures, priority, due
     [([gauge(0, p_in=7.0, p_out=7.0)], {}, 5.6), ([], {"pressure_barg": 70}, 5.6), ([], {}, 5.92)],
 )
 def test_a_deep_pit_is_held_to_four_fifths_of_the_pressure_that_it_had(before, more, limit_mpa):
-    dig = walled().feed(*before, defect("d6", 500, DEEP, **more)).advisory
+    line = walled()
+    dig = line.feed(*before, defect("d6", 500, DEEP, **more)).advisory
+    assert line.latest.details["defects"]["lowest_safe_mpa"] == approx(limit_mpa)
+    assert listing(line).defects[0]["safe_mpa"] == approx(limit_mpa)
+    assert listing(line).digs[0]["safe_mpa"] == approx(limit_mpa)
     assert (dig.priority, dig.evidence["failure_mpa"]) == (1, None)
     assert dig.evidence["safe_mpa"] == dig.evidence["limit_mpa"] == approx(limit_mpa)
 

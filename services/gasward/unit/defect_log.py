@@ -21,7 +21,7 @@ def tell_defects(live: LiveUnit) -> list[tuple[Filed, BaseEvent]]:
     closed = [key for key, each in state.closed.items() if each.record.rule == DEFECT]
     for key in closed[:-_CLOSED_DIGS_KEPT]:
         del state.closed[key]
-    log = DefectLog(record, _readings(record), closed[-_CLOSED_DIGS_KEPT:])
+    log = DefectLog(record, readings_of(record), closed[-_CLOSED_DIGS_KEPT:])
     named = (name for told in live.tell(log) if isinstance(told, Landmarks) for name in told.ids)
     return [
         (filed, Defect.model_validate({**filed.fields, "unit": live.unit.name}))
@@ -30,7 +30,7 @@ def tell_defects(live: LiveUnit) -> list[tuple[Filed, BaseEvent]]:
     ]
 
 
-def _readings(record: UnitRecord) -> list[tuple[float, dict[str, float]]]:
+def readings_of(record: UnitRecord) -> list[tuple[float, dict[str, float]]]:
     cells, readings = record.readings.archive.cells, []
     for place, (first_s, last_s) in enumerate(cells.facts[[cell.FIRST, cell.LAST]].T.tolist()):
         if (wrong := record.excluded(first_s, last_s)) is not None:

@@ -34,7 +34,7 @@ def digest_of(survey: Survey, wall: Wall, sites: Sites, room: int) -> Digest:
     """`room` is the most digs that can be advised or declined at one time."""
     history, flaws = survey.history, survey.flaws
     if not len(history.seen):
-        return Digest(tally=_tally(survey, wall))
+        return Digest(tally=_tally(survey))
     table = DigTable(survey, wall)
     until_s = history.seen.time_s[-1] + _YEARS_AHEAD[-1] * SECONDS_PER_YEAR
     keys = sites.follow(survey, table.dig_of_row)
@@ -50,13 +50,13 @@ def digest_of(survey: Survey, wall: Wall, sites: Sites, room: int) -> Digest:
         run=inspections[-1].name if inspections else None,
         digs=digs,
         rest=rest,
-        weakest=[spot_of(survey, flaw) for flaw in _weakest(survey, wall)],
+        weakest=[spot_of(survey, flaw) for flaw in _weakest(survey, wall, table.flaw_limit_mpa)],
         changes_s=sorted(changes_s),
         sites=sites.remembered,
         landmarks=_landmarks(history),
         closes=sites.closes,
         unused=remarks_on_repairs(history),
-        tally=_tally(survey, wall),
+        tally=_tally(survey),
     )
     if inspections:
         digest.misfit_share = inspections[-1].misfit_share
@@ -217,9 +217,11 @@ def _flaw_limits_mpa(survey: Survey, wall: Wall, years: Floats | float) -> tuple
     return limits_mpa(wall, *sizes, *flags, found_mpa), depth_mm
 
 
-def _weakest(survey: Survey, wall: Wall) -> list[int]:
+def _weakest(survey: Survey, wall: Wall, measured_mpa: Floats) -> list[int]:
     """The pressure falls one way or the other, so only a flaw weaker than all upstream counts."""
     flaws, chosen = survey.flaws, set[int]()
+    if np.isfinite(measured_mpa).any():
+        chosen.add(int(measured_mpa.argmin()))
     order = np.argsort(flaws.start_m, kind="stable")
     unseen_years = (survey.history.seen.time_s[-1] - flaws.seen_s) / SECONDS_PER_YEAR
     for years in _YEARS_AHEAD:
@@ -244,14 +246,12 @@ def _landmarks(history: History) -> list[str]:
     return list(seen.identity[sorted({0, *began, *ends[-_LANDMARK_DAYS:].tolist()})])
 
 
-def _tally(survey: Survey, wall: Wall) -> dict[str, float | None]:
+def _tally(survey: Survey) -> dict[str, float | None]:
     history = survey.history
     is_repaired = history.mended_by != UNREPAIRED
-    lowest_mpa = _flaw_limits_mpa(survey, wall, 0.0)[0].min(initial=np.inf)
     return {
         "known": int(history.stands.sum()),
         "repaired": int((history.stands & is_repaired).sum()),
         "not_seen_again": int((history.stands & history.is_missing & ~is_repaired).sum()),
         "unusable": survey.unusable,
-        "lowest_safe_mpa": round(float(lowest_mpa), 4) if np.isfinite(lowest_mpa) else None,
     }

@@ -1,11 +1,12 @@
 """The pressure that a defect sees, and the most that it may."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from gasward.contracts.instants import SECONDS_PER_DAY
 from gasward.defects.maths.assessment import is_too_deep, safe_mpa, steel_of
 from gasward.defects.maths.sightings import SECONDS_PER_YEAR, Flags
 from gasward.defects.maths.strength import Floats
@@ -21,6 +22,20 @@ SIGNALS = (*ENDS, "flow")
 _NO_FLOW = 0.5
 # A line at less of its MAOP was out of use, and that says nothing of what a defect has borne.
 _IN_USE_SHARE = 0.1
+# Readings from longer before a defect was found do not tell the pressure at which it was.
+_RECENT_S = 30 * SECONDS_PER_DAY
+
+
+def values_at(
+    readings: Iterable[tuple[float, Mapping[str, float]]], time_s: float
+) -> tuple[dict[str, float], dict[str, float]]:
+    """The latest value of each signal by then, and its time."""
+    values, times_s = {}, {}
+    for read_s, signals in readings:
+        if time_s - _RECENT_S <= read_s <= time_s:
+            for name in signals.keys() & SIGNALS:
+                values[name], times_s[name] = signals[name], read_s
+    return dict(sorted(values.items())), dict(sorted(times_s.items()))
 
 
 def limits_mpa(

@@ -159,6 +159,8 @@ class Defects(msgspec.Struct):
     watch: Watch = msgspec.field(default_factory=Watch)
     # The readings as they were when defects were found, by that time.
     found: dict[float, dict[str, float]] = {}
+    # The least that any defect allowed when it was last measured.
+    lowest_mpa: float = math.inf
     # The digs that a planner had taken up by the last refold.
     taken_up: list[str] = []
     # And those that one had declined.

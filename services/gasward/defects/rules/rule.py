@@ -1,24 +1,25 @@
 """The rule `defect`. Defects are assessed together before a refold, and only a digest is kept."""
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import Self
 
 from msgspec.structs import replace
 
 from gasward.contracts.events import Defect
-from gasward.contracts.instants import SECONDS_PER_DAY, format_instant
+from gasward.contracts.instants import format_instant
 from gasward.contracts.outputs import DEFECT
 from gasward.defects.maths.bending import bending_noise_mpa
 from gasward.defects.rules import advice, pressure
 from gasward.defects.rules.digest import digest_of
-from gasward.defects.rules.limits import SIGNALS, Line
+from gasward.defects.rules.limits import SIGNALS, Line, values_at
 from gasward.defects.rules.memory import Defects, PackedDigest
 from gasward.defects.rules.outlook import outlook_of
 from gasward.defects.rules.sites import Sites
 from gasward.defects.rules.survey import Survey, launches_inspection, repairs_of
 from gasward.defects.settings import Wall
 from gasward.fleet import SettingError, UnitSettings
-from gasward.unit.facts import DefectLog, PlacedEvent, Setup, Unit
+from gasward.unit.facts import NEVER, DefectLog, PlacedEvent, Setup, Unit
 from gasward.unit.findings import (
     Assessment,
     Caveat,
@@ -32,15 +33,13 @@ from gasward.unit.findings import (
 from gasward.unit.ids import fingerprint
 from gasward.unit.rule import Fact, Rule
 
-# Readings from longer before a defect was found do not tell the pressure at which it was.
-_RECENT_S = 30 * SECONDS_PER_DAY
 _SAME_BORE_SHARE = 0.1
 
 
 class DefectRule(Rule[Defects]):
     name = DEFECT
     memory_type = Defects
-    kept_fields = ("packed", "watch", "found", "taken_up", "declined")
+    kept_fields = ("packed", "watch", "found", "lowest_mpa", "taken_up", "declined")
 
     def __init__(self, settings: UnitSettings, wall: Wall) -> None:
         self._settings, self._wall, self._line = settings, wall, Line(settings, wall)
@@ -119,21 +118,25 @@ class DefectRule(Rule[Defects]):
         # Merged readings give only a mean, so what was noted from the readings themselves stays.
         merged_s = record.readings.archive.until_s
         memory.found = {
-            seen_s: (seen_s <= merged_s and memory.found.get(seen_s)) or _values_at(log, seen_s)[0]
+            seen_s: (seen_s <= merged_s and memory.found.get(seen_s))
+            or values_at(log.readings, seen_s)[0]
             for seen_s in sorted({spot.seen_s for spot in spots})
         }
+        memory.lowest_mpa = min(self._line.limits_mpa(spots, memory.found, NEVER), default=math.inf)
         now_s = max(unit.time_s, *memory.found, *(time_s for time_s, _ in log.readings[-1:]), 0.0)
-        watch.signals, watch.signal_times_s = _values_at(log, now_s)
+        watch.signals, watch.signal_times_s = values_at(log.readings, now_s)
         is_changed = before != (basis, memory.found, watch.signals)
-        earlier = _values_at(log, now_s - wall.hold_seconds)[0]
+        earlier = values_at(log.readings, now_s - wall.hold_seconds)[0]
         if is_changed or pressure.has_lasted(self._line, memory, earlier):
             pressure.look_again(self._line, unit, memory, now_s)
 
     def assess(self, unit: Unit, memory: Defects, assessment: Assessment) -> None:
         if memory.digest.basis:
             outlook, run_s = outlook_of(unit, memory, self._wall), advice.next_run_s(memory)
+            lowest_mpa = memory.lowest_mpa
             assessment.details["defects"] = {
                 **memory.digest.tally,
+                "lowest_safe_mpa": round(lowest_mpa, 4) if math.isfinite(lowest_mpa) else None,
                 "digs": outlook.digs,
                 "more_digs": sum(outlook.waiting.values()),
                 "next_run": run_s and format_instant(run_s),
@@ -156,13 +159,3 @@ class DefectRule(Rule[Defects]):
                 yield Standing(advice.MORE_DIGS)
         next_run = advice.next_run(unit, memory, self._wall.inspection_years)
         yield from filter(None, (next_run, advice.misfit_run(unit, memory.digest)))
-
-
-def _values_at(log: DefectLog, time_s: float) -> tuple[dict[str, float], dict[str, float]]:
-    """The latest value of each signal by then, and its time."""
-    values, times_s = {}, {}
-    for read_s, signals in log.readings:
-        if time_s - _RECENT_S <= read_s <= time_s:
-            for name in signals.keys() & SIGNALS:
-                values[name], times_s[name] = signals[name], read_s
-    return dict(sorted(values.items())), dict(sorted(times_s.items()))

@@ -12,10 +12,13 @@ from gasward.defects.maths.history import UNREPAIRED
 from gasward.defects.maths.interaction import Indices
 from gasward.defects.maths.sightings import SECONDS_PER_YEAR
 from gasward.defects.maths.strength import Floats
-from gasward.defects.rules.digest import DigTable
+from gasward.defects.rules.digest import DigTable, spot_of
+from gasward.defects.rules.limits import Line, values_at
 from gasward.defects.rules.survey import Survey, launches_inspection
 from gasward.defects.settings import Wall
 from gasward.fleet import UnitSettings
+from gasward.unit.defect_log import readings_of
+from gasward.unit.facts import NEVER
 from gasward.unit.record.unit_record import UnitRecord
 
 Row = dict[str, Any]
@@ -38,6 +41,12 @@ def listing_of(record: UnitRecord, settings: UnitSettings, now_s: float) -> List
         return Listing([], [], [], [], None)
     survey = Survey.of(record, settings, wall)
     history, flaws, table = survey.history, survey.flaws, DigTable(survey, wall)
+    deep = np.flatnonzero(flaws.thins & grades.is_too_deep(flaws.wall_mm, flaws.depth_mm))
+    if len(deep):
+        # Their limits rest on the pressure at which they were found.
+        readings, spots = readings_of(record), [spot_of(survey, flaw) for flaw in deep]
+        found = {seen_s: values_at(readings, seen_s)[0] for seen_s in {s.seen_s for s in spots}}
+        table.flaw_limit_mpa[deep] = Line(settings, wall).limits_mpa(spots, found, NEVER)
     safe_mpa = np.where(flaws.is_metal_loss & ~flaws.leaks, table.flaw_limit_mpa, np.nan)
     next_s = None
     if history.inspections:
