@@ -28,6 +28,10 @@ _BATCH = 500
 # Fewer steps back are taken for late readings; a clock may also be set forward now and then.
 _FEWEST_STEPS_BACK = 3
 _STEPS_BACK_PER_FORWARD = 20
+_OF_A_DEFECT = re.compile(rb'"kind"\s*:\s*"defect"')
+
+# Messages, with the numbers of their lines.
+_Batches = Iterator[tuple[Sequence[int], list[bytes]]]
 
 
 def looks_like_json(head: bytes) -> bool:
@@ -46,7 +50,7 @@ class JsonFile:
     def entries(self) -> Iterator[Input | Rejected]:
         decoder = self._decoder.afresh(self._warn_of_file)
         with decoder.documents.mappings.to_the_end():
-            yield from self._oldest_first(self._entries(decoder))
+            yield from self._oldest_first(self._entries(decoder, self._batches()))
 
     def messages(self) -> Iterator[Outgoing | Rejected]:
         return self._oldest_first(self._messages(self._decoder.afresh()))
@@ -63,7 +67,13 @@ class JsonFile:
 
     def _is_newest_first(self, ties: Ties) -> bool:
         steps, units = Direction(), UnitCount(self._decoder.names)
-        for entry in self._entries(self._decoder.afresh()):
+        # A long list of defects has one date, so reading it twice would tell nothing.
+        batches = (
+            (numbers, values)
+            for place, (numbers, values) in enumerate(self._batches())
+            if not (place and all(map(_is_defect, values)))
+        )
+        for entry in self._entries(self._decoder.afresh(), batches):
             if not isinstance(entry, Rejected):
                 units.see((entry.unit,))
                 steps.see(entry.unit, entry.time_s)
@@ -73,8 +83,8 @@ class JsonFile:
                     return False
         return steps.back >= max(_FEWEST_STEPS_BACK, _STEPS_BACK_PER_FORWARD * steps.forward)
 
-    def _entries(self, decoder: MessageDecoder) -> Iterator[Input | Rejected]:
-        for numbers, values in self._batches():
+    def _entries(self, decoder: MessageDecoder, batches: _Batches) -> Iterator[Input | Rejected]:
+        for numbers, values in batches:
             if b'"raw"' in b"".join(values):
                 values = [_unwrapped(value) for value in values]
             entries, refusals = decoder.decode(values, self._now_s)
@@ -98,7 +108,7 @@ class JsonFile:
                     shared = _SHARED_KEY if value.lstrip().startswith((b"{", b"[", b"\0")) else None
                     yield Outgoing("", -inf, _unit_named(value) or shared, value)
 
-    def _batches(self) -> Iterator[tuple[Sequence[int], list[bytes]]]:
+    def _batches(self) -> _Batches:
         head = next(self._source.lines(self._encoding), None)
         if head is None or not is_spread(head.each()):
             for lines in self._source.lines(self._encoding):
@@ -107,6 +117,10 @@ class JsonFile:
         values = spread_values(self._source.text(self._encoding))
         while batch := list(islice(values, _BATCH)):
             yield [number for number, _ in batch], [value for _, value in batch]
+
+
+def _is_defect(value: bytes) -> bool:
+    return value.count(b"{") == 1 and _OF_A_DEFECT.search(value) is not None
 
 
 def _unwrapped(value: bytes) -> bytes:
