@@ -9,8 +9,17 @@ import numpy as np
 from gasward.contracts.instants import SECONDS_PER_DAY
 from gasward.defects.maths import growth
 from gasward.defects.maths.interaction import Indices
-from gasward.defects.maths.matching import Drift, Marks, is_chance, matched, most_pairs
+from gasward.defects.maths.matching import (
+    MOST_CLOCK_HOURS,
+    Drift,
+    Marks,
+    hours_apart,
+    is_chance,
+    matched,
+    most_pairs,
+)
 from gasward.defects.maths.methods import can_mend
+from gasward.defects.maths.runs import Run, runs_of
 from gasward.defects.maths.sightings import (
     METAL_LOSS,
     SECONDS_PER_YEAR,
@@ -22,10 +31,6 @@ from gasward.defects.maths.strength import Floats
 from gasward.defects.settings import Wall
 
 UNREPAIRED = -1
-# Defects that name no run belong to one until a week passes without any.
-_RUN_GAP_S = 7 * SECONDS_PER_DAY
-# With more names than this, `run` holds something else, and the dates decide.
-_MOST_RUNS = 200
 # Sooner than this, a difference of depths is noise alone. Fewer pairs give no mean to trust.
 _LEAST_YEARS, _FEWEST_PAIRS = 0.5, 10
 # How far off a place may be: as a crew gives a defect's, as it gives a repair's ends, and as a
@@ -37,17 +42,6 @@ _ROUNDED_M = 0.02
 _SAME_START_M, _BESIDE_M, _LIKE_LENGTH = 0.1, 0.3, 0.4
 _REMOVES_DEFECT = ("cut-out", "grinding", "weld-deposit")
 _HOLDS_PRESSURE = ("sleeve-b", "clamp")
-
-
-@dataclass(slots=True)
-class Run:
-    name: str
-    rows: Indices
-    time_s: float
-    # From the odometer before it. None for a few stray defects, which are no inspection.
-    drift: Drift | None = None
-    # The share that it has in common with earlier runs, if that is too little to believe.
-    misfit_share: float | None = None
 
 
 @dataclass(slots=True)
@@ -103,7 +97,7 @@ class History:
         return [run for run in self.runs if run.drift is not None]
 
     def _steps(self, repairs: Sequence[Repair]) -> list[tuple[float, int, Callable[[], None]]]:
-        seen, runs = self.seen, _runs(self.seen)
+        seen, runs = self.seen, runs_of(self.seen)
         # A place on a run's odometer has no meaning before that run.
         began_s = {run.name: run.time_s for run in runs}
         steps: list[tuple[float, int, Callable[[], None]]] = []
@@ -235,8 +229,8 @@ class History:
         # Two measurements of one day are two defects, unless they share an id.
         is_fresh = seen.is_dug[near] & (seen.time_s[row] - seen.time_s[near] < SECONDS_PER_DAY)
         apart_m = np.maximum(self.position_m[near] - end_m, start_m - self._end_m(near))
-        turned = np.abs((marks.clock[near] - marks.clock[row] + 6) % 12 - 6)
-        is_alike = (marks.kind[near] == marks.kind[row]) & ~(turned > 1.5) & ~is_fresh
+        turned = hours_apart(marks.clock[near], marks.clock[row])
+        is_alike = (marks.kind[near] == marks.kind[row]) & ~(turned > MOST_CLOCK_HOURS) & ~is_fresh
         names = seen.name[np.array([near, self.before[near]])]
         is_named = (names == seen.name[row]).any(axis=0) & (seen.name[row] is not None)
         is_inside = (self.position_m[near] >= start_m - 0.05) & (self._end_m(near) <= end_m + 0.05)
@@ -314,30 +308,3 @@ class History:
             for run in self.runs[names.index(run_name) + 1 :]:
                 moved_m = moved_m if run.drift is None else run.drift.moved_m(moved_m)
         return float(moved_m)
-
-
-def _runs(seen: Sightings) -> list[Run]:
-    """`seen` is in the order of time. A run without a name is called by its first date."""
-    rows = np.flatnonzero(~seen.is_dug)
-    names = dict.fromkeys(filter(None, seen.run[rows]))
-    groups: list[tuple[str, Indices]] = []
-    if len(names) <= _MOST_RUNS:
-        groups = [(name, rows[seen.run[rows] == name]) for name in names]
-        rows = rows[~seen.run[rows].astype(bool)]
-    if len(rows):
-        for group in np.split(rows, np.flatnonzero(np.diff(seen.time_s[rows]) > _RUN_GAP_S) + 1):
-            groups.append((seen.listed_in[group[0]], group[~_is_outdated(seen, group)]))
-    position_m = seen.marks.position_m
-    return [
-        Run(name, rows[np.argsort(position_m[rows], kind="stable")], float(seen.time_s[rows[0]]))
-        for name, rows in groups
-    ]
-
-
-def _is_outdated(seen: Sightings, rows: Indices) -> Flags:
-    """A correction that moved a defect's date by some days has left the earlier on record."""
-    revised = rows[seen.revision[rows] > 0]
-    highest: dict[str | None, float] = {}
-    for name, revision in zip(seen.name[revised], seen.revision[revised], strict=True):
-        highest[name] = max(revision, highest.get(name, 0)) if name is not None else 0
-    return seen.revision[rows] < np.array([highest.get(name, 0) for name in seen.name[rows]])

@@ -18,7 +18,7 @@ _PATTERN, _MOST_PATTERNS, _PATTERN_BLUR_M = 24, 400, 0.2
 _MOST_NEIGHBOURS, _MOST_PATTERN_NEIGHBOURS = 12, 150
 # Two runs agree this well on the distance between neighbours.
 _SPACING_M = 0.1
-_MOST_CLOCK_HOURS = 1.5
+MOST_CLOCK_HOURS = 1.5
 # Two runs of one line share most of their defects, and clearly more than chance would give.
 _FEWEST_TO_TELL, _LEAST_SHARED, _SURELY_SHARED, _ABOVE_CHANCE = 10, 0.3, 0.8, 1.15
 
@@ -100,6 +100,10 @@ def is_chance(old: Marks, new: Marks, pairs: int) -> bool:
 
 def most_pairs(old: Marks, new: Marks) -> int:
     return (Counter(old.kind.tolist()) & Counter(new.kind.tolist())).total()
+
+
+def hours_apart(clock: Floats, other: Floats) -> Floats:
+    return np.abs((clock - other + 6) % 12 - 6)
 
 
 def _drift_by_welds(old: Marks, new: Marks) -> Drift:
@@ -202,12 +206,12 @@ def _within(sorted_m: Floats, at_m: Floats, reach_m: Floats, most: int) -> tuple
 
 def _unlikeness(old: Marks, of_old: Indices, new: Marks, of_new: Indices) -> Floats:
     """Infinite for two that cannot be one. A small defect must never stand in for a grave one."""
-    turned = np.nan_to_num(np.abs((old.clock[of_old] - new.clock[of_new] + 6) % 12 - 6))
+    turned = np.nan_to_num(hours_apart(old.clock[of_old], new.clock[of_new]))
     # Short defects are measured to a centimetre or two.
     stretched = np.nan_to_num(np.log((new.length_mm[of_new] + 20) / (old.length_mm[of_old] + 20)))
     deepened_mm = np.nan_to_num(new.depth_mm[of_new] - old.depth_mm[of_old])
     noise_mm = np.maximum(old.tolerance_mm[of_old] + new.tolerance_mm[of_new], 1.0)
-    can_be = (old.kind[of_old] == new.kind[of_new]) & (turned <= _MOST_CLOCK_HOURS)
+    can_be = (old.kind[of_old] == new.kind[of_new]) & (turned <= MOST_CLOCK_HOURS)
     can_be &= (deepened_mm >= -1.5 * noise_mm) & (stretched >= -np.log(2.5))
     unlike = (turned / 0.5) ** 2 + (stretched / 0.3) ** 2 + (deepened_mm / noise_mm) ** 2
     return np.where(can_be, unlike, np.inf)

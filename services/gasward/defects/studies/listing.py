@@ -12,7 +12,7 @@ from gasward.defects.maths.history import UNREPAIRED
 from gasward.defects.maths.interaction import Indices
 from gasward.defects.maths.sightings import SECONDS_PER_YEAR
 from gasward.defects.maths.strength import Floats
-from gasward.defects.rules.digest import DigTable, spot_of
+from gasward.defects.rules.dig_table import DigTable, spot_of
 from gasward.defects.rules.limits import Line, values_at
 from gasward.defects.rules.survey import Survey, launches_inspection
 from gasward.defects.settings import Wall
