@@ -198,8 +198,11 @@ class History:
                 self.mended_by[row] = UNREPAIRED
 
     def _under(self, mended: Mended, rows: Indices) -> Indices:
+        """`rows` are in the order of their positions."""
         from_m, to_m = mended.span_m
-        rows = rows[abs(self.position_m[rows] - (from_m + to_m) / 2) <= to_m - from_m + _UNDER_M]
+        rows = rows[
+            slice(*np.searchsorted(self.position_m[rows], [from_m - _UNDER_M, to_m + _UNDER_M]))
+        ]
         start_m, end_m = self.position_m[rows], self._end_m(rows)
         if mended.spans_its_defects:
             own = np.array([*map(self.latest, mended.covered)], np.intp)
@@ -209,7 +212,7 @@ class History:
             return rows
         # Corrosion often starts just beside a sleeve.
         overlaps = (start_m < to_m) & (end_m > from_m)
-        return rows[overlaps & (start_m >= from_m - _UNDER_M) & (end_m <= to_m + _UNDER_M)]
+        return rows[np.flatnonzero(overlaps & (end_m <= to_m + _UNDER_M))]
 
     def _is_mendable(self, method: str | None, rows: Indices) -> Flags:
         seen = self.seen

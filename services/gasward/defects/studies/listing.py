@@ -44,7 +44,7 @@ def listing_of(record: UnitRecord, settings: UnitSettings, now_s: float) -> List
     deep = np.flatnonzero(flaws.thins & grades.is_too_deep(flaws.wall_mm, flaws.depth_mm))
     if len(deep):
         # Their limits rest on the pressure at which they were found.
-        readings, spots = readings_of(record), [spot_of(survey, flaw) for flaw in deep]
+        readings, spots = readings_of(record), [spot_of(survey, flaw) for flaw in deep.tolist()]
         found = {seen_s: values_at(readings, seen_s)[0] for seen_s in {s.seen_s for s in spots}}
         table.flaw_limit_mpa[deep] = Line(settings, wall).limits_mpa(spots, found, NEVER)
     safe_mpa = np.where(flaws.is_metal_loss & ~flaws.leaks, table.flaw_limit_mpa, np.nan)
