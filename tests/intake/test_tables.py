@@ -147,7 +147,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         ("unit,time,vibration\nKS1-U2,1772359200,about 6", ":2: .*about 6"),
         ("unit,time,vibraton\nKS1-U2,1772359200,2", ':1: .*--column "vibraton=vibration"'),
         ("unit,time,state\nKS1-U2,1772359200,2", ":1: .*--kind"),
-        ("time,tag,value,quality\n1772359200,KS1-U2.a,1,Gut", ":2: .*Gut.*--good-quality"),
+        ("time,tag,value,quality\n1772359200,KS1-U2.a,1,Bueno", ":2: .*Bueno.*--good-quality"),
     ],
 )
 def test_what_is_assumed_or_left_out_is_said(intake, content, told):
@@ -222,6 +222,25 @@ def test_a_note_may_span_lines(intake):
     taken = intake.read(content)
     assert taken.events[0]["note"] == 'one,\n"two"'
     assert taken.refusal.source.endswith(":4")
+
+
+def test_a_german_historians_export_is_a_long_table(plant):
+    rows = ("KS1-U2.vibration;6,5;Gut", "KS1-U2.load;0,8;Schlecht")
+    taken = plant.read(
+        "Zeitstempel;Tag;Wert;Qualität" + "".join(f"\n14.03.2026 10:00;{row}" for row in rows)
+    )
+    assert (taken.entry.signals, taken.entry.bad, taken.warnings) == (
+        {"vibration": 6.5},
+        ("load",),
+        [],
+    )
+
+
+@pytest.mark.parametrize(
+    "table", ["Tag;Wert\n14.03.2026;6,5", "Datum;Tag;Wert\n14.03.2026;Samstag;6,5"]
+)
+def test_a_german_column_of_days_holds_no_tags(plant, table):
+    assert plant.read(table, unit="KS1-U2").entry.signals == {"Wert": 6.5}
 
 
 def test_a_long_table_sorted_by_tag_gives_the_readings_of_a_wide_one(intake):

@@ -44,9 +44,9 @@ _PI_STATES = (
 _FAILED = "|".join(("bad", "error", *_PI_STATES.split()))
 _FAILED_VALUE = re.compile(rf"{_FAILED}|failed$|nan$|inf(inity)?$")
 _WORDS = {
-    Quality.GOOD: r"good|(ok|g|true|valid|normal)$|норм|хорош|добр|достов",
+    Quality.GOOD: r"good|(ok|g|gut|true|valid|normal)$|норм|хорош|добр|достов",
     Quality.UNCERTAIN: r"uncertain|questionable|suspect|doubtful|substituted|u$|сомнит|сумнів",
-    Quality.BAD: rf"{_FAILED}|fail|fault|invalid|stale|not(good|ok|valid)|(b|nok|false)$"
+    Quality.BAD: rf"{_FAILED}|fail|fault|invalid|stale|not(good|ok|valid)|(b|nok|false|schlecht)$"
     r"|плох|поган|недостов|ошиб|помилк",
 }
 _WORD_PATTERNS = {
@@ -55,7 +55,7 @@ _WORD_PATTERNS = {
 }
 _NO_LETTER = re.compile(r"[\W_]+")
 
-_QUALITY_NAME = "quality|qualitycode|quality_code|qual|q|якість|качество"
+_QUALITY_NAME = "quality|qualitycode|quality_code|qual|q|qualität|qualitaet|якість|качество"
 # These may as well name a machine's state.
 _STATUS_NAME = "status|statuscode|status_code"
 _NAMES_QUALITY = re.compile(rf"(?:data_?|opc_?)?(?:{_QUALITY_NAME})")

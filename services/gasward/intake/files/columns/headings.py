@@ -18,7 +18,8 @@ _ROLES = RESERVED_NAMES | {"date", "tag", "value", "quality"}
 _MAPPED_ROLES = {"measure", "series"}
 _SYNONYMS = {
     "time": "timestamp time_stamp datetime date_time date/time ts _time t_stamp timestamp_utc "
-    "time_utc event_time час время дата_час дата_і_час дата_время дата_и_время дата/час дата/время",
+    "time_utc event_time zeitstempel "
+    "час время дата_час дата_і_час дата_время дата_и_время дата/час дата/время",
     "date": "дата day",
     "unit": "unit_id unit_name asset asset_id equipment equipment_id machine aggregat maschine "
     "агрегат гпа обладнання оборудование об'єкт объект",
@@ -28,9 +29,9 @@ _SYNONYMS = {
     "work_order": "wonum wo wo_no wo_number wo_id workorder work_order_no work_order_number "
     "work_order_id order_no order_number aufnr auftrag наряд",
     "tag": "tag_name tagname tag_id tagpath tag_path signal point point_name parameter name _field "
-    "varname тег сигнал параметр",
-    "value": "val _value varvalue значення значение",
-    "quality": "dataintegrity якість качество",
+    "varname messstelle тег сигнал параметр",
+    "value": "val _value varvalue wert messwert значення значение",
+    "quality": "dataintegrity qualität qualitaet якість качество",
 }
 _BY_SYNONYM = {word: role for role, words in _SYNONYMS.items() for word in words.split()}
 # These name a long table's columns only where no plainer heading does.

@@ -24,6 +24,7 @@ _LIKELIEST_DATES = tuple(
 )
 _PLANNED = re.compile(r"plan|sched|targ|due|^bas|^eck|next|last|план")
 _TIME_WORD = re.compile(r"time_?stamp|date_?time|time|date|час|время|дата")
+_GERMAN_WEEKDAY = re.compile(r"(Mo|Di|Mi|Do|Fr|Sa|So)(\.|[a-z]+tag|ttwoch)?")
 _EPOCH = re.compile(r"\d{10,19}")
 _METER_WORD = re.compile(
     r"((engine|service|total|op|fired|meter|age|life|cumulative)_?)?(hours?|hrs|h)"
@@ -42,6 +43,9 @@ def says_when_done(column: Column) -> bool:
 
 def settle_time(columns: list[Column], samples: Samples, *, is_over_dates: bool) -> bool:
     """Mark the `time`, and a `date` only where `time` is a bare clock time. False if none is."""
+    if any(c.role == "tag" and _holds_days(c, samples[c.index]) for c in columns):
+        for column in columns:
+            column.role = None if column.role in ("tag", "value") else column.role
     dated = [c for c in columns if _holds_dates(c, samples[c.index], is_over_dates=is_over_dates)]
     if paired := _times_of_pairs(columns, dated, samples):
         for column in paired:
@@ -86,6 +90,12 @@ def without_time_word(name: str) -> str:
     found = [*re.finditer(_TIME_WORD.pattern, name, re.IGNORECASE)]
     rest = name[: found[-1].start()] + name[found[-1].end() :] if found else name
     return rest.strip(" _.:/-")
+
+
+def _holds_days(column: Column, cells: list[str]) -> bool:
+    """In German, `Tag` is also a day."""
+    days = (looks_dated(cell) or _GERMAN_WEEKDAY.fullmatch(cell) for cell in cells)
+    return column.word == "tag" and bool(cells) and all(days)
 
 
 def _holds_dates(column: Column, cells: list[str], *, is_over_dates: bool) -> bool:
