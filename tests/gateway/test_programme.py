@@ -106,8 +106,9 @@ def test_another_gateway_shows_the_same_one(site, shared_plant):
 def test_one_with_conflicts_is_approved_only_on_purpose(site, shared_plant, visit):
     expect = pytest.importorskip("playwright.sync_api").expect
     gateway, reason = site[0], "<b>SOON would take more crews than there are."
-    stored = [m for m in shared_plant.all_messages("deliveries") if m.key() == b"programme:latest"]
-    edition = msgspec.json.decode(stored[-1].value(), type=Edition)
+    stored = shared_plant.await_messages("deliveries", 1)
+    latest = [each.value() for each in stored if each.key() == b"programme:latest"][-1]
+    edition = msgspec.json.decode(latest, type=Edition)
     programme = json.loads(zlib.decompress(edition.packed))
     programme["conflicts"] = [{"limit": "crews", "units": ["<b>SOON"], "reason": reason}]
     programme["jobs"][1]["start"] = programme["jobs"][0]["start"]
