@@ -32,6 +32,7 @@ PLANNER, DISPATCHER = "planners-secret-0123456789", "dispatchers-secret-01234567
 TOKENS = ("--token", f"ann:read+planning:{PLANNER}", "--token", f"bo:read+alarms:{DISPATCHER}")
 # Once it has drawn up a programme, it leaves that standing until it is asked.
 CONSTANTS = {"programme.desk.LOOK_EVERY_S": 0.2, "programme.desk.LEAST_PAUSE_S": 3600}
+CONFLICT = "<b>SOON would take more crews than there are."
 SAMPLE = Path(__file__).parents[1] / "formats" / "programme-1.json"
 
 
@@ -103,25 +104,35 @@ def test_another_gateway_shows_the_same_one(site, shared_plant):
     second.stop()
 
 
-def test_one_with_conflicts_is_approved_only_on_purpose(site, shared_plant, visit):
-    expect = pytest.importorskip("playwright.sync_api").expect
-    gateway, reason = site[0], "<b>SOON would take more crews than there are."
-    stored = shared_plant.await_messages("deliveries", 1)
+def store_one_with_a_conflict(plant, identity, start):
+    stored = plant.await_messages("deliveries", 1)
     latest = [each.value() for each in stored if each.key() == b"programme:latest"][-1]
     edition = msgspec.json.decode(latest, type=Edition)
     programme = json.loads(zlib.decompress(edition.packed))
-    programme["conflicts"] = [{"limit": "crews", "units": ["<b>SOON"], "reason": reason}]
-    programme["jobs"][1]["start"] = programme["jobs"][0]["start"]
-    edition.id, edition.packed = "crowded", zlib.compress(json.dumps(programme).encode())
+    programme["conflicts"] = [{"limit": "crews", "units": ["<b>SOON"], "reason": CONFLICT}]
+    programme["jobs"][1]["start"] = start
+    edition.id, edition.packed = identity, zlib.compress(json.dumps(programme).encode())
     record = msgspec.json.encode(edition)
-    shared_plant.send([record], topic="deliveries", key="programme:latest", partition=0)
-    refusal = call(gateway, APPROVE, {"id": "crowded"}, token=PLANNER)
-    assert (refusal.status, reason in refusal.json["error"]) == (409, True)
+    plant.send([record], topic="deliveries", key="programme:latest", partition=0)
 
+
+def test_one_with_conflicts_is_approved_only_on_purpose(site, shared_plant):
+    gateway, choice = site[0], {"id": "tight"}
+    store_one_with_a_conflict(shared_plant, "tight", "2100-01-01T00:00:00Z")
+    refusal = call(gateway, APPROVE, choice, token=PLANNER)
+    assert (refusal.status, CONFLICT in refusal.json["error"]) == (409, True)
+    choice["despite_conflicts"] = True
+    assert call(gateway, APPROVE, choice, token=PLANNER).json["posted"] > 0
+
+
+@pytest.mark.long
+def test_the_console_asks_for_a_tick_before_it_approves_conflicts(site, shared_plant, visit):
+    expect, gateway = pytest.importorskip("playwright.sync_api").expect, site[0]
+    store_one_with_a_conflict(shared_plant, "crowded", "2100-02-01T00:00:00Z")
     page = visit(gateway, "programme", extra_http_headers={"Authorization": f"Bearer {PLANNER}"})
     page.get_by_role("button", name="Approve").click()
     dialog = page.locator("dialog")
-    expect(dialog).to_contain_text(reason)
+    expect(dialog).to_contain_text(CONFLICT)
     dialog.get_by_role("button", name="Approve").click()
     expect(dialog.locator("input:invalid")).to_have_count(1)
     assert state_at(gateway)["approved"] is None
