@@ -139,6 +139,14 @@ def test_what_is_sent_reads_back_as_what_is_replayed(intake, with_fleet):
     assert intake.receive(*values).entries == intake.read_files(*paths).entries
 
 
+def test_a_long_list_of_defects_does_not_hide_that_the_newest_is_first(intake):
+    pit = {"kind": "defect", "unit": "ГПА-1", "time": START_S + 9000, "note": "x" * 200}
+    pits = [pit | {"position_m": n, "depth_mm": 2, "length_mm": 30} for n in range(1000)]
+    taken = intake.read(lines(*pits, *EVENTS[::-1]), "e.jsonl")
+    assert taken.entries[: len(EVENTS)] == intake.receive(*EVENTS).entries
+    assert len(taken.entries) == len(EVENTS) + len(pits)
+
+
 @pytest.mark.parametrize("ties_turned", [False, True])
 def test_json_sorted_newest_first_keeps_a_failure_before_its_repair(intake, ties_turned):
     moment = {"unit": "ГПА-1", "time": START_S + 300}
