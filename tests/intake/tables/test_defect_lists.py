@@ -446,3 +446,9 @@ def test_a_row_of_totals_is_no_defect(line):
     taken = line.read(f"Item no.,{SIZES}\n1,10,Pit,40,50\n2,20,Pit,45,50\nTotal,30,,85,100", **RUN)
     assert picked(taken, "depth_percent") == [(40,), (45,)]
     assert "1 remarks and totals" in taken.warning
+
+
+def test_a_joints_length_in_metres_is_not_taken_for_the_defects(line):
+    header = "Distance [m],Length [m],Type,Depth [%],Length [mm]"
+    taken = line.read(f"{header}\n10,11.5,Corrosion,40,50", **RUN)
+    assert picked(taken, "length_mm") == [(50,)]

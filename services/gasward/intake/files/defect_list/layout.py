@@ -98,7 +98,7 @@ class Layout:
                 yield from self._best(columns or self.sheet.having(role)[:1])
 
     def _best(self, columns: list[Column]) -> list[Column]:
-        columns = sorted(columns, key=lambda column: (column.rank, not column.measure))
+        columns = sorted(columns, key=lambda c: (c.rank, not c.measure, _is_coarse(c)))
         if len(columns) > 1 and columns[0].role in _DECISIVE:
             first, second = columns[:2]
             if (first.rank, first.measure) == (second.rank, second.measure):
@@ -174,3 +174,8 @@ class Layout:
                 f"If that is in percent, give {told('percent')}."
             )
         return None
+
+
+def _is_coarse(column: Column) -> bool:
+    """Beside a size in millimetres or inches, one in metres or feet is a joint's or the cover's."""
+    return column.role not in _DISTANCES and column.measure in ("m", "ft")
