@@ -452,3 +452,10 @@ def test_a_joints_length_in_metres_is_not_taken_for_the_defects(line):
     header = "Distance [m],Length [m],Type,Depth [%],Length [mm]"
     taken = line.read(f"{header}\n10,11.5,Corrosion,40,50", **RUN)
     assert picked(taken, "length_mm") == [(50,)]
+
+
+def test_a_bound_as_length_or_as_the_wall_left_is_told(line):
+    header = "Distance [m],Type,Remaining wall [mm],Length [mm]"
+    taken = line.read(f"{header}\n10,Pit,<9,50\n20,Pit,12,>300\n30,Pit,12,>400", **RUN)
+    assert "under 'Remaining wall [mm]', taken at its last figure: 1." in taken.warning
+    assert "under 'Length [mm]', taken at its last figure: 2." in taken.warning

@@ -25,6 +25,8 @@ from gasward.intake.spelling import shown
 # From this depth on a defect is immediate, whatever lies beyond it.
 _DEEPEST_PERCENT = 80.0
 _SIZE_ROLES = ("depth", "dig_depth", "crack_depth", "remaining", "dent_depth")
+# A bound on a depth is told apart, and a tolerance is one by nature.
+_BOUNDS_EXPECTED = ("depth", "dig_depth", "crack_depth", "tolerance")
 _WHOLE_ENDING = re.compile(r"(?<=\d)[.,]0+$")
 _DIGITS = re.compile(r"\d+")
 _SUMMARY = re.compile(r"(?:(?:grand |sub)?total|sum|average|итого|всего|разом|[ву]сього):?", re.I)
@@ -184,6 +186,9 @@ class FeatureReader:
         each_mm = size and size_mm(size.measure or column.measure)
         if size is None or (size.value and not each_mm):
             raise UnusableError("invalid", f"{shown(cell)} under `{column.heading}` is no size")
+        if size.is_bound and column.role not in _BOUNDS_EXPECTED:
+            heading = shown(column.heading)
+            self.liberties[f"with a bound or range under {heading}, taken at its last figure"] += 1
         return round(size.value * (each_mm or 0.0), 4)
 
     def _settle_nature(self, feature: Feature) -> None:
