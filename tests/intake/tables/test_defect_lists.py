@@ -459,3 +459,8 @@ def test_a_bound_as_length_or_as_the_wall_left_is_told(line):
     taken = line.read(f"{header}\n10,Pit,<9,50\n20,Pit,12,>300\n30,Pit,12,>400", **RUN)
     assert "under 'Remaining wall [mm]', taken at its last figure: 1." in taken.warning
     assert "under 'Length [mm]', taken at its last figure: 2." in taken.warning
+
+
+def test_what_is_non_internal_is_external(line):
+    rows = "10,Non-internal metal loss,40,50\n20,Internal metal loss,40,50"
+    assert picked(line.read(f"{SIZES}\n{rows}", **RUN), "side") == [("external",), ("internal",)]

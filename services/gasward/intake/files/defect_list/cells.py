@@ -142,5 +142,6 @@ def side_in(cell: str, heading: str) -> Side | None:
 
 def side_among(words: str) -> Side | None:
     """As in `External corrosion`."""
-    sides = {side_in(word, "") for word in re.findall(r"\w{3,}", words)} - {None}
+    named = re.findall(r"(?:non[- ])?\w{3,}", words, re.IGNORECASE)
+    sides = {side_in(word, "") for word in named} - {None}
     return sides.pop() if len(sides) == 1 else None
