@@ -464,3 +464,9 @@ def test_a_bound_as_length_or_as_the_wall_left_is_told(line):
 def test_what_is_non_internal_is_external(line):
     rows = "10,Non-internal metal loss,40,50\n20,Internal metal loss,40,50"
     assert picked(line.read(f"{SIZES}\n{rows}", **RUN), "side") == [("external",), ("internal",)]
+
+
+def test_a_digital_tool_is_no_dig(line):
+    rows = "10,Pit,40,50,Digital MFL\n20,Pit,40,50,Dig 3"
+    taken = line.read(f"{SIZES},Method\n{rows}", **RUN)
+    assert [bool(dig) for (dig,) in picked(taken, "dig")] == [False, True]

@@ -28,7 +28,7 @@ from gasward.intake.words import DIG
 # The tools of one inspection may go through the line some weeks apart.
 _LONGEST_INSPECTION = timedelta(days=60)
 _LONGEST_HALT = timedelta(days=2)
-_OF_A_DIG = re.compile(r"dig|dug|excavat|nd[et]\b|field|шурф|ддк", re.IGNORECASE)
+_OF_A_DIG = re.compile(r"dig(?!it)|dug|excavat|nd[et]\b|field|шурф|ддк", re.IGNORECASE)
 _GIVE_DATE = (
     "Give the day of the run, not of its report, with --date YYYY-MM-DD, or as `date` under "
     "`exports.files` in the fleet file, where each file and each `file[sheet]` may have its own."
