@@ -470,3 +470,10 @@ def test_a_digital_tool_is_no_dig(line):
     rows = "10,Pit,40,50,Digital MFL\n20,Pit,40,50,Dig 3"
     taken = line.read(f"{SIZES},Method\n{rows}", **RUN)
     assert [bool(dig) for (dig,) in picked(taken, "dig")] == [False, True]
+
+
+def test_a_date_against_the_order_of_its_column_costs_only_its_row(line):
+    rows = "10,Pit,40,50,05/14/2024\n20,Pit,40,50,05/14/2024\n30,Pit,40,50,14.05.2024"
+    taken = line.read(f"{SIZES},Date\n{rows}", unit="L1")
+    assert len(taken.events) + len(taken.rejected) == 3
+    assert {event["time"] for event in taken.events} == {"2024-05-14T00:00:00Z"}

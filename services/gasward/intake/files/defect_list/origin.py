@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
+from gasward.fleet.exports import DateOrder
 from gasward.intake.files.dates import DateEvidence
 from gasward.intake.files.defect_list.cells import says_yes
 from gasward.intake.files.defect_list.features import Feature
@@ -64,7 +65,8 @@ class Origin:
         if len(units) == 1:
             self.section = Told(units[0])
         self._unit = options.unit or (self.section.value if self.section else None)
-        self._days = _days([*times, *dig_times], sheet)
+        self._order = _date_order([*times, *dig_times], sheet)
+        self._days = _days([*times, *dig_times], self._order)
         self._run_times = _run_times({t: self._days[t] for t in times if t in self._days})
         run_times = set(self._run_times.values())
         self.date = Told(run_times.pop()) if len(run_times) == 1 else None
@@ -72,7 +74,6 @@ class Origin:
         if not (self.date or times or dig_times):
             raise SetupError(f"{sheet.place}: the list of defects states no date. {_GIVE_DATE}")
         self.overruled = list(_overruled(sheet, names, self.section, self.date))
-        self._order = options.date_order
         is_dated_by_digs = not (times or self.date or layout.having("dig_depth"))
         self._are_digs = keyword(options.kind or "") == DIG or is_dated_by_digs
 
@@ -103,9 +104,8 @@ def _overruled(sheet: Sheet, names: Names, section: Told | None, day: Told | Non
             yield f"Its title gives {min(dates)}, and not {day.value}."
 
 
-def _days(cells: list[str], sheet: Sheet) -> dict[str, date]:
-    """Of those that can be read."""
-    evidence, days = DateEvidence(), {}
+def _date_order(cells: list[str], sheet: Sheet) -> DateOrder | None:
+    evidence = DateEvidence()
     evidence.see([0] * len(cells), cells)
     order = sheet.options.date_order or evidence.order()
     if order is None and evidence.doubt:
@@ -113,6 +113,12 @@ def _days(cells: list[str], sheet: Sheet) -> dict[str, date]:
             f"{sheet.place}: the date {evidence.doubt[1]!r} is ambiguous. "
             "Give --date-order dmy (day first), mdy or ymd."
         )
+    return order
+
+
+def _days(cells: list[str], order: DateOrder | None) -> dict[str, date]:
+    """Of those that can be read."""
+    days = {}
     for cell in cells:
         with suppress(UnusableError):
             days[cell] = day_in(cell, order)
