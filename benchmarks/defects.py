@@ -75,10 +75,10 @@ def loading(count: int, directory: Path) -> Iterator[Row]:
                 "send, a broker and a worker",
                 took_s,
                 used_s,
-                len(plant.all_messages("advisories")),
+                len(plant.messages("advisories")),
             )
             topics = ("journal", "state", "advisories", "prognoses")
-            sizes = [len(m.value() or b"") for t in topics for m in plant.all_messages(t)]
+            sizes = [len(m.value() or b"") for t in topics for m in plant.messages(t)]
             print(f"The largest message had {max(sizes):,} bytes.\n")
         finally:
             plant.close()
