@@ -114,6 +114,15 @@ def test_the_first_day_short_follows_the_wells_out_of_service_and_back():
     assert field.said.alerts == []
 
 
+def test_the_advice_eases_when_the_wells_are_back():
+    field = Field(store_with(148))
+    opened = field.hear(reading("S", 0, inventory=3420)).advisory
+    pressing = field.hear(*out(1, range(1, 125))).advisory
+    assert (opened.priority, pressing.priority, pressing.due < opened.due) == (3, 2, True)
+    eased = field.hear(*out(2, range(1, 125), "standby")).advisory
+    assert (eased.id, eased.priority, eased.due) == (opened.id, 3, opened.due)
+
+
 def test_the_control_room_hears_a_week_ahead_and_once():
     field, noise = Field(store_with(148)), random.Random(2)
     field.hear(*(reading("S", d, inventory=3420 - 23 * d + noise.gauss(0, 9)) for d in range(84)))

@@ -173,7 +173,7 @@ def _revise(
     remark(need)
     if record.declined:
         record.declined, record.response, record.due_s = False, None, float(need.due_s)
-    if BOOKED in (need.rule, record.rule):
+    if need.may_ease or BOOKED in (need.rule, record.rule):
         record.priority, record.due_s = need.priority, float(need.due_s)
     record.rule, record.action, record.stage = need.rule, need.action, need.stage
     record.priority, record.level = min(record.priority, need.priority), int(need.level)

@@ -75,6 +75,9 @@ class Need:
     stage: str = ""
     # If age alone calls for it: the age from which it does.
     from_age_hours: float | None = None
+    # It rests on a forecast that can improve, so a revision may also lower its priority and put
+    # off its date. Its `stage` must then tell when that is worth a revision.
+    may_ease: bool = False
 
 
 @dataclass(frozen=True, slots=True)

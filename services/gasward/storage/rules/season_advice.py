@@ -96,7 +96,8 @@ def findings(unit: Unit, forecast: Forecast, told: Told, wells: WellsNow) -> Ite
         f"{said} To avoid it, {remedy}.",
         evidence,
         level=int(20 * forecast.missed / forecast.demand_left),
-        stage=f"{told.first_short_day} {bool(guessed)} {are_doubted}",
+        stage=f"{told.first_short_day} {told.is_pressing} {bool(guessed)} {are_doubted}",
+        may_ease=True,
     )
 
 
