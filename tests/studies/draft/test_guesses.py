@@ -89,6 +89,20 @@ def test_a_line_that_loses_pressure_is_a_section_with_no_invented_pipe(desk):
     assert "until it has a `pipe`" in desk.said
 
 
+def test_a_well_is_known_by_its_signals_and_learns_its_baseline(desk):
+    heading = "unit,time,p_reservoir (bar),p_bottom (bar),rate"
+    desk.table("a.csv", heading, (("W1", desk.at(24 * day), 70, 66, 220) for day in range(6)))
+    assert type_of(desk)["kind"] == "well"
+    assert "No measure is stated for rate." in desk.said
+    assert desk.fit()["well"]["wells"]["W1"]["withdrawal"]["health"] == 1
+
+
+@pytest.mark.parametrize(("rate", "kind"), [("rate (m3/h)", "well"), ("rate (kg/s)", "machine")])
+def test_a_well_that_is_read_at_its_head_is_asked_for_its_tubing(desk, rate, kind):
+    readings(desk, f"p_reservoir,p_wellhead,{rate}", lambda on, x, h: (7, 6, 9000), hours=4)
+    assert (type_of(desk)["kind"], "`tubing`" in desk.said) == (kind, kind == "well")
+
+
 def test_no_limit_or_cost_is_set_and_each_example_holds_once_it_is_filled_in(desk):
     readings(desk, "speed,vib", lambda on, x, h: (3000 * x, x))
     desk.table("b.csv", "unit,time,kind,state", [("U1", desk.at(3), "inspection", 1)])

@@ -7,6 +7,7 @@ import numpy as np
 from gasward.contracts.instants import SECONDS_PER_HOUR
 from gasward.early_warning.settings import EarlyWarning
 from gasward.report.parts import figure
+from gasward.storage.signals import BOTTOM, SIGNALS, WELLHEAD
 from gasward.studies.draft.compressor_text import proposal_for
 from gasward.studies.draft.running import Signal, duty_of, running_of
 from gasward.studies.draft.seen import SeenUnit
@@ -28,21 +29,29 @@ class TypeText:
     def __init__(self, unit_type: UnitType, text: YamlText) -> None:
         self._type, self._text = unit_type, text
         self._signals = unit_type.shared_signals
-        self._compressor = None if unit_type.is_section else proposal_for(self._signals)
+        self._compressor = proposal_for(self._signals) if unit_type.kind == "machine" else None
         self._units = list(unit_type.units.values())
         # What is said in its comments, and on the terminal too.
         self.notes: list[str] = []
 
     def write(self) -> None:
-        text, is_section = self._text, self._type.is_section
+        text, kind = self._text, self._type.kind
         text.heading(1, self._type.name)
-        if is_section:
+        if kind == "section":
             self._note("Its signals or events are those of a pipeline section.")
-        text.entry(_DEPTH, "kind", "section" if is_section else "machine")
+        elif kind == "well":
+            self._note("Its signals are those of a storage well.")
+        text.entry(_DEPTH, "kind", kind)
         self._write_signals()
-        if is_section:
+        if kind == "section":
             self._write_section()
-            return
+        elif kind == "well":
+            self._write_well()
+        else:
+            self._write_machine()
+
+    def _write_machine(self) -> None:
+        text = self._text
         self._write_compressor()
         self._write_running()
         if duty := duty_of(self._signals):
@@ -85,6 +94,18 @@ class TypeText:
                 self._text.example(_DEPTH, f"  {line}")
         self._text.comment(_DEPTH, "For advice on when a cleaning pays:")
         self._text.example(_DEPTH, "cleaning: {cost: COST, margin_per_month: MARGIN}")
+
+    def _write_well(self) -> None:
+        own = (name for name in self._signals if name in SIGNALS["well"])
+        if unstated := [name for name in own if not self._signals[name].measure]:
+            self._note(
+                f"No measure is stated for {listed(unstated)}. Unless they are in MPa absolute "
+                "and thousand m3 a day, give each its `unit`."
+            )
+        self._note("Each well learns its baseline, unless `well` gives `a` and `b`.")
+        if BOTTOM not in self._signals:
+            self._note(f"{WELLHEAD} gives no health until you fill in its `tubing`.")
+            self._text.example(_DEPTH, "well: {tubing: {depth_m: DEPTH, bore_m: BORE}}")
 
     def _write_compressor(self) -> None:
         proposal, text = self._compressor, self._text

@@ -12,6 +12,7 @@ from gasward.contracts.measures import compare
 from gasward.fleet import SettingError
 from gasward.intake.names import SECTION_SIGNALS
 from gasward.sections.rules.conversions import declared_measure
+from gasward.storage.signals import BOTTOM, RESERVOIR, SIGNALS, WELLHEAD
 from gasward.studies.draft.running import Signal
 from gasward.studies.draft.seen import SeenUnit
 from gasward.studies.draft.vocabulary import Quantity, quantity_of, words_of
@@ -61,6 +62,22 @@ class UnitType:
         return sum(seen.events[kind] for seen in self.units.values() for kind in kinds)
 
     @property
+    def is_well(self) -> bool:
+        """It reports what a well's health takes, in measures that can be converted."""
+        signals, kinds = self.shared_signals, SIGNALS["well"]
+        try:
+            for name in signals.keys() & kinds:
+                kinds[name].measure(signals[name].measure)
+        except ValueError:
+            return False
+        flowing = self.measures.keys() & {BOTTOM, WELLHEAD}
+        return bool(flowing) and signals.keys() >= {RESERVOIR, "rate"}
+
+    @property
+    def kind(self) -> str:
+        return "well" if self.is_well else "section" if self.is_section else "machine"
+
+    @property
     def is_section(self) -> bool:
         """Pigs run in it, or it loses pressure between the ends that a section reports."""
         signals = self.shared_signals
@@ -100,7 +117,7 @@ def types_of(units: Mapping[str, SeenUnit], unit_headings: list[str]) -> list[Un
         best.add(name, seen)
     uses: Counter[str] = Counter()
     for each in sorted(types, key=lambda each: -len(each.units)):
-        name = "section" if each.is_section else _make(each, unit_headings)
+        name = _make(each, unit_headings) if each.kind == "machine" else each.kind
         uses[name] += 1
         each.name = name if uses[name] == 1 else f"{name}-{uses[name]}"
     return sorted(types, key=lambda each: -len(each.units))
