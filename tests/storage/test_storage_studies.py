@@ -34,6 +34,16 @@ def winter(document, models=None):
     return next(iter(plan(Fleet(document), models or {}).data["stores"].values()))["withdrawal"]
 
 
+def test_a_table_of_surveys_needs_no_column_for_their_kind(tmp_path):
+    path = tmp_path / "shut-ins.csv"
+    path.write_text(
+        "store;date;pressure_mpa;inventory_million_m3;shut_in_days\n"
+        "Bohorodchany;2020-10-28;10,4953;3420;20\nBohorodchany;2021-03-05;3,5719;1120;20\n"
+    )
+    read = [each.as_event() for each in InputFiles([path]).entries(Fleet(FLEET), 2e9)]
+    assert read == [each.as_event() for each in example("surveys.csv")[:2]]
+
+
 def test_the_plan_shows_the_season_and_prices_an_outage_and_a_treatment():
     season = winter(FLEET)
     assert (season["first_day_short"], season["wells_in_service"]) == (93, 148)

@@ -16,6 +16,7 @@ from gasward.intake.files.columns.table_kinds import (
     Nature,
     find_kind_column,
     find_unit_column,
+    holds_store_surveys,
     mark_failure_columns,
     nature_of,
     says_failure,
@@ -104,6 +105,8 @@ class Planner:
         ):
             is_log = nature is not Nature.EVENTS
             mark_failure_columns(self.survey, self.names, with_note=is_log)
+        if not given and nature is not Nature.EVENTS and holds_store_surveys(header.columns):
+            return "survey"
         if given or nature in (Nature.EVENTS, Nature.READINGS) or not self.survey.widths:
             return given or "telemetry"
         way_out = "with --kind, or with `kind` under `exports.files` in the fleet file"

@@ -41,7 +41,7 @@ _KIND = re.compile(r"(\w+_)?(type|kind|category)|activity")
 _MOST_NUMBERS_IN_A_LOG = 2
 _UNIT = re.compile(
     r"(turbine|wtg|compressor|pump|motor|engine|machine|asset|equipment|unit|device|well|section"
-    r"|aggregat|maschinen?|anlagen?|verdichter)"
+    r"|store|aggregat|maschinen?|anlagen?|verdichter)"
     r"_?(id|no|nr|num|number|nummer|name|code|tag|#)?|equnr|functional_loc(ation)?"
 )
 _SERIAL = re.compile(r"(\w+_)?(serial_?(no|nr|num|number|#)|s/n|serien_?(nr|nummer))")
@@ -110,6 +110,11 @@ def _ends_of_lives(survey: Survey, words: Words) -> Column | None:
 def holds_orders(survey: Survey, names: Names) -> bool:
     """Whether a status in this table may be that of a work order."""
     return gives_kinds(survey) or not _measurements(survey, names)
+
+
+def holds_store_surveys(columns: list[Column]) -> bool:
+    """As readings, a store's shut-in surveys would count for nothing."""
+    return {keyword(c.heading) for c in columns} >= {"pressure_mpa", "inventory_million_m3"}
 
 
 def nature_of(survey: Survey, names: Names, *, has_order_statuses: bool) -> Nature:
