@@ -380,6 +380,18 @@ def test_a_mistyped_survey_is_doubted_and_leaves_the_season_alone(sound_years):
     assert field.store()["withdrawal"]["day_of_season"] in (92, 93, 94)
 
 
+def test_a_store_with_an_aquifer_says_that_water_moves(five):
+    gas, pores, book = stored_gas(gas_of(GAS), 315.0), 31.3, 1300.0
+    for day in range(6 * 365):
+        mpa = float(gas.pressure_mpa(book / (pores * gas.packing)))
+        if day % 365 in (0, 182):
+            five.hear(event("survey", "S", day, pressure_mpa=mpa, inventory_million_m3=book))
+        pores += 0.004 * (mpa - 6.5)
+        book += 1900 / 182 if day % 365 < 182 else -1900 / 183
+    reason = five.published("S").reason
+    assert ("show no loss" in reason, "Moving water explains" in reason) == (True, True)
+
+
 def test_a_missing_survey_is_asked_for_and_costs_only_its_cycle(five):
     whole = surveys([*LOSING, (3500, 11.9, 1200, 3.75)])
     asked = five.hear(*whole[:3], reading("S", 700, inventory=3400)).advisory

@@ -60,6 +60,7 @@ class Audit:
         self._left_out = sorted((each.day, _FLAWS[why]) for each, why in flawed)[-_LEFT_OUT_SHOWN:]
         sound = tuple(each for each in alike if not any(each in cycle for cycle in odd))
         self._water = self._water_figures(sound)
+        self._has_water = bool(self._water and self._water["inflow_million_m3_per_mpa_day"])
         self.evidence, self._volume = Evidence(), "steady"
         # The sign of a steady drift of the unseen gas, if it has one.
         self._drift, self._is_ruled_out = 0, False
@@ -101,7 +102,7 @@ class Audit:
         least = how.least_loss * working_gas
         if loss.is_beyond(least, how.significance):
             self._drift = 1
-        elif self._volume == "steady" and not (self._water and self._water["aquifer_mpa"]):
+        elif self._volume == "steady" and not self._has_water:
             # Only a meter makes gas appear, unless the pores themselves are changing.
             self._drift = -loss.is_beyond(-least, how.significance)
         most = loss.per_year + loss.t_limit(how.significance) * loss.error
@@ -217,7 +218,7 @@ class Audit:
             return f"{text} Gas does not come from nowhere, so look at the meters first."
         if self._water is None:
             return text
-        if self._water["inflow_million_m3_per_mpa_day"]:
+        if self._has_water:
             return (
                 f"{text} Moving water would also account for the pressures, and over a few cycles "
                 "the two look alike."
@@ -241,6 +242,8 @@ class Audit:
             text = f"Its surveys point to a loss or metering error: {self.grounds}"
         elif self._is_ruled_out and self.doubt is None:
             text = f"Its surveys show no loss. {_VOLUME_WORDS[self._volume]}"
+            if self._has_water:
+                text += " Moving water explains its pressures better than a closed tank does."
         elif self.evidence:
             text = f"Its surveys cannot tell whether it loses gas: {self._trend_text}."
         else:
