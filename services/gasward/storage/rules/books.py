@@ -13,12 +13,10 @@ from gasward.storage.maths.losses import Surveyed
 from gasward.storage.rules.audit import Audit
 from gasward.storage.rules.described import (
     conversions,
-    designed_tank,
-    most_inventory,
     reservoir_gas,
 )
+from gasward.storage.rules.plausibility import impossible_inventory
 from gasward.storage.rules.seasons import demand_of, planned
-from gasward.storage.settings.store import Store
 from gasward.unit.facts import NEVER, PlacedEvent, Setup, Summary, Unit, Withdrawn
 from gasward.unit.findings import Assessment, Effect, Finding, Met, Need, Standing
 from gasward.unit.priority import INSPECTION, RESTORATION
@@ -26,22 +24,9 @@ from gasward.unit.rule import JUDGE_NOW, NO_NEWS, Fact, Rule
 
 LOSS, SURVEY, ODD = "loss", "survey", "odd-cycle"
 _SURVEYS_KEPT = 400
-# Books beyond these shares of the cushion and of a full store are in another measure, or leave the
-# cushion out. With neither, only what no store on earth holds is refused.
-_LEAST_SHARE, _MOST_SHARE, _MOST_MILLION_M3 = 0.5, 1.5, 200_000.0
 # A day's movement is believed up to so many times the plan's greatest, or to the plant's limit.
 # With no plan it is believed up to this share of the gas, which only a cavern can turn over.
 _OVER_PLAN, _MOST_MOVED_SHARE = 3.0, 0.15
-
-
-def impossible_inventory(store: Store, million_m3: float) -> str | None:
-    said = f"an inventory of {million_m3:,.6g} million m3"
-    most = most_inventory(store, designed_tank(store))
-    if million_m3 > (_MOST_SHARE * most if most else _MOST_MILLION_M3):
-        return f"{said} is far more than the {f'{most:,.0f} that the ' if most else ''}store holds"
-    if million_m3 <= _LEAST_SHARE * (cushion := store.cushion_million_m3 or 0.0):
-        return f"{said} is far less than the cushion of {cushion:,.0f}"
-    return None
 
 
 class Books(msgspec.Struct):

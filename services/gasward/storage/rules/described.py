@@ -65,6 +65,16 @@ def most_inventory(store: Store, tank: Tank | None) -> float | None:
     return min(filter(None, (store.full_million_m3, at_most)), default=None)
 
 
+def check_cushion(store: Store) -> None:
+    most, cushion = most_inventory(store, designed_tank(store)), store.cushion_million_m3
+    if most and cushion and cushion >= most:
+        raise SettingError(
+            ("cushion_million_m3",),
+            f"the cushion ({cushion:g}) leaves no working gas in a store that holds {most:,.0f} "
+            "million m3 at `max_pressure_mpa`. Check it, and `pore_volume_million_m3`.",
+        )
+
+
 class DescribedWell:
     def __init__(self, settings: UnitSettings, store: Store | None) -> None:
         well = self.settings = settings.well or Well()

@@ -2,8 +2,8 @@
 
 from gasward.contracts.events import BaseEvent
 from gasward.contracts.events.storage import Survey
-from gasward.storage.rules.books import impossible_inventory
 from gasward.storage.rules.described import highest_mpa
+from gasward.storage.rules.plausibility import impossible_inventory
 from gasward.unit.facts import Setup
 
 

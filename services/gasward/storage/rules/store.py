@@ -13,8 +13,9 @@ from gasward.contracts.journal import Note
 from gasward.contracts.outputs import Evidence
 from gasward.storage.maths.reservoir import Tank
 from gasward.storage.rules import peers, season_advice, store_words
-from gasward.storage.rules.described import designed_tank, reservoir_gas
+from gasward.storage.rules.described import check_cushion, designed_tank, reservoir_gas
 from gasward.storage.rules.messages import Low, Verdict, WellReport
+from gasward.storage.rules.plausibility import against_wells
 from gasward.storage.rules.season_advice import Told
 from gasward.storage.rules.seasons import Calendar, Forecast, Runner, forecasts, lacking, planned
 from gasward.storage.rules.treatments import appraise, ranked
@@ -71,7 +72,7 @@ class StoreRule(Rule[StoreMemory]):
     def __init__(self, setup: Setup) -> None:
         name = setup.member.entry
         self._store, self._stock = setup.fleet.file.stores[name], WellStock(setup.fleet, name)
-        store_words.check(self._store)
+        check_cushion(self._store)
         self._calendar = Calendar(setup.fleet.file.timezone)
         self.memory_basis = str(fingerprint(f"{self._stock.basis}{setup.fleet.file.timezone}"))
         # One judgement asks for it three times.
@@ -188,7 +189,7 @@ class StoreRule(Rule[StoreMemory]):
         if books and tank:
             # The doubt ends well inside the distance at which it begins.
             tolerance = store.books_tolerance * (2 / 3 if memory.doubts_books else 1)
-            view.books_doubt = store_words.against_wells(tank, books, view.reports, tolerance)
+            view.books_doubt = against_wells(tank, books, view.reports, tolerance)
         for way in planned(store):
             lineup = view.lineups[way] = self._stock.lineup(way, view.reports)
             why = store_words.unforeseeable(lacking(store, way, tank), lineup, view.out)

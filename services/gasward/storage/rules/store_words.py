@@ -1,14 +1,12 @@
 """What is said of a store's wells and settings."""
 
 from collections.abc import Iterator, Mapping
-from statistics import median
 
 import msgspec
 
 from gasward.contracts.outputs import Evidence
-from gasward.fleet import SettingError
 from gasward.storage.maths.reservoir import Tank
-from gasward.storage.rules.described import designed_tank, most_inventory
+from gasward.storage.rules.described import most_inventory
 from gasward.storage.rules.messages import Low, WellReport
 from gasward.storage.rules.seasons import demand_of, lacking, planned
 from gasward.storage.rules.well_stock import Lineup, WellStock
@@ -24,20 +22,8 @@ NO_START: Mapping[Direction, str] = {
     "injection": "no recent `inventory` has come, and the fleet file gives no `cushion_million_m3`",
 }
 _MOST_LISTED = 50
-# The books are set against the wells' pressures of so many days around them.
-_SAME_TIME_DAYS = 3
 # The fleet file's figures for a full store may differ by this share without a remark.
 _AGREE = 0.15
-
-
-def check(store: Store) -> None:
-    most, cushion = most_inventory(store, designed_tank(store)), store.cushion_million_m3
-    if most and cushion and cushion >= most:
-        raise SettingError(
-            ("cushion_million_m3",),
-            f"the cushion ({cushion:g}) leaves no working gas in a store that holds {most:,.0f} "
-            "million m3 at `max_pressure_mpa`. Check it, and `pore_volume_million_m3`.",
-        )
 
 
 def description(store: Store, stock: WellStock, tank: Tank | None) -> Iterator[str | Caveat]:
@@ -110,22 +96,6 @@ def unreadable(unit: Unit, troubles: Mapping[str, str]) -> Need:
     evidence = {"units": names[:_MOST_LISTED]}
     return Need(
         "readings", "well-readings", "inspection", PREVENTIVE, unit.time_s, reason, evidence
-    )
-
-
-def against_wells(
-    tank: Tank, books: tuple[int, float], reports: Mapping[str, WellReport], tolerance: float
-) -> str | None:
-    """Why the books cannot be believed beside the wells' p_reservoir, if so."""
-    day, inventory = books
-    sent = filter(None, (report.reservoir for report in reports.values()))
-    pressures = [mpa for on_day, mpa in sent if abs(on_day - day) <= _SAME_TIME_DAYS]
-    by_books = float(tank.pressure_mpa(inventory))
-    if not pressures or abs(by_books / (by_wells := median(pressures)) - 1) <= tolerance:
-        return None
-    return (
-        f"its books of {inventory:,.0f} million m3 mean {by_books:.3g} MPa, but its wells "
-        f"report {by_wells:.3g}"
     )
 
 
