@@ -14,7 +14,7 @@ from gasward.storage.rules.described import curve_of, designed_tank
 from gasward.storage.rules.messages import Trace, WellReport
 from gasward.storage.rules.season_advice import limit_text
 from gasward.storage.rules.seasons import Runner, lacking, planned
-from gasward.storage.rules.well_stock import WellStock
+from gasward.storage.rules.well_stock import Lineup, WellStock
 from gasward.storage.settings.learned import Direction
 from gasward.storage.settings.store import Store
 from gasward.unit.wording import listed, rounded
@@ -59,7 +59,7 @@ def _store(fleet: Fleet, name: str, reports: Mapping[str, WellReport]) -> Iterat
         if needs or tank is None:
             yield Part(missing=[Missing(subject, f"the {direction} season", tuple(needs))])
             continue
-        yield _Study(store, direction, tank, stock, reports).part(name)
+        yield _Study(store, direction, tank, stock, lineup).part(name)
         if direction == "withdrawal" and store.margin_per_m3 is None:
             yield Part(missing=[Missing(subject, "the price of a shortfall", ("margin_per_m3",))])
 
@@ -71,14 +71,10 @@ class _Study:
         direction: Direction,
         tank: Tank,
         stock: WellStock,
-        reports: Mapping[str, WellReport],
+        lineup: Lineup,
     ) -> None:
         self._store, self._direction, self._tank = store, direction, tank
-        self._stock = stock
-        self._runner, self._lineup = (
-            Runner(store, direction, tank),
-            stock.lineup(direction, reports),
-        )
+        self._stock, self._lineup, self._runner = stock, lineup, Runner(store, direction, tank)
         self._start, self._intakes = self._runner.designed_start or 0.0, self._lineup.intakes()
         self._course = self._runner.run(self._intakes, self._start)
         self._margin = store.margin_per_m3 if direction == "withdrawal" else None
