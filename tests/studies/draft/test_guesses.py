@@ -103,6 +103,13 @@ def test_a_well_that_is_read_at_its_head_is_asked_for_its_tubing(desk, rate, kin
     assert (type_of(desk)["kind"], "`tubing`" in desk.said) == (kind, kind == "well")
 
 
+def test_a_unit_with_surveys_is_said_to_be_a_store(desk):
+    heading = "store,time,pressure_mpa,inventory_million_m3"
+    desk.table("a.csv", heading, [("North", desk.at(0), 10.3, 3420)])
+    desk.init()
+    assert "The surveys of North are those of an underground store" in desk.said
+
+
 def test_no_limit_or_cost_is_set_and_each_example_holds_once_it_is_filled_in(desk):
     readings(desk, "speed,vib", lambda on, x, h: (3000 * x, x))
     desk.table("b.csv", "unit,time,kind,state", [("U1", desk.at(3), "inspection", 1)])

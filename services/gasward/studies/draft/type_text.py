@@ -185,6 +185,11 @@ class TypeText:
             )
         if self._signals and (unread := [n for n, seen in units.items() if not seen.readings]):
             self._note(f"There are events but no readings of {listed(unread)}.")
+        if stores := [n for n, seen in units.items() if seen.events["survey"]]:
+            self._note(
+                f"The surveys of {listed(stores)} are those of an underground store, and are "
+                "rejected until you move that name from `units` to `stores`."
+            )
         if self._type.count("failure") < 2:
             self._note(
                 "With fewer than two failures on record, `fit` can learn no life law. Add a "
