@@ -477,3 +477,8 @@ def test_a_date_against_the_order_of_its_column_costs_only_its_row(line):
     taken = line.read(f"{SIZES},Date\n{rows}", unit="L1")
     assert len(taken.events) + len(taken.rejected) == 3
     assert {event["time"] for event in taken.events} == {"2024-05-14T00:00:00Z"}
+
+
+def test_work_orders_that_name_a_station_and_a_pipe_are_no_list(line):
+    taken = line.read("Date,Unit,Station,Pipe,Event\n2024-01-02,L1,KS-1,A,repair\n")
+    assert picked(taken, "kind", "work") == [("maintenance", "repair")]

@@ -24,6 +24,8 @@ _MOST_COLUMNS = 300
 _FIGURE = re.compile(r"[-+<]?\d(?:.*\d)?\s*(?:%|mm|m|in|ft|Z|[AP]M)?")
 TYPES = frozenset({"type", "description"})
 _OF_PIPE = frozenset({"clock", "weld", "offset", "wall", "side"})
+# A CMMS has such headings too: `Station`, `Pipe`, `Location`, `Event`.
+_OF_WORK_ORDERS = TYPES | {"position", "weld", "side"}
 _TELLING = DEPTHS | _OF_PIPE | {"position", "length", "dig_length", "width", "dent_depth"} | TYPES
 
 
@@ -134,6 +136,8 @@ def _is_list(columns: list[Column], is_told: bool) -> bool:
     roles = {column.role for column in columns} & _TELLING
     if is_told:
         return len(roles) >= 2
+    if roles <= _OF_WORK_ORDERS and not any(c.measure for c in columns if c.role == "position"):
+        return False
     if "position" in roles:
         return len(roles) >= 3 and bool(roles & (DEPTHS | {"clock", "weld", "offset"}))
     return bool(roles & DEPTHS and roles & _OF_PIPE) and len(roles) >= 4
