@@ -482,3 +482,9 @@ def test_a_date_against_the_order_of_its_column_costs_only_its_row(line):
 def test_work_orders_that_name_a_station_and_a_pipe_are_no_list(line):
     taken = line.read("Date,Unit,Station,Pipe,Event\n2024-01-02,L1,KS-1,A,repair\n")
     assert picked(taken, "kind", "work") == [("maintenance", "repair")]
+
+
+def test_a_digs_depth_of_zero_is_told_as_it_may_stand_for_no_dig(line):
+    taken = line.read(f"{SIZES},Field depth [%]\n10,Pit,60,100,0\n20,Pit,30,40,35", **RUN)
+    assert picked(taken, "depth_percent") == [(0,), (35,)]
+    assert "(leave it empty where none was dug): 1." in taken.warning

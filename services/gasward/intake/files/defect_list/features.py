@@ -27,6 +27,7 @@ _DEEPEST_PERCENT = 80.0
 _SIZE_ROLES = ("depth", "dig_depth", "crack_depth", "remaining", "dent_depth")
 # A bound on a depth is told apart, and a tolerance is one by nature.
 _BOUNDS_EXPECTED = ("depth", "dig_depth", "crack_depth", "tolerance")
+_DUG_AND_SOUND = "with a dig's depth of 0, taken as sound (leave it empty where none was dug)"
 _WHOLE_ENDING = re.compile(r"(?<=\d)[.,]0+$")
 _DIGITS = re.compile(r"\d+")
 _SUMMARY = re.compile(r"(?:(?:grand |sub)?total|sum|average|итого|всего|разом|[ву]сього):?", re.I)
@@ -172,6 +173,8 @@ class FeatureReader:
             feature.depth_mm = self._cell_mm(column, cell)
         else:
             feature.depth_percent = percent
+        if size and not size.value and column.role == "dig_depth":
+            self.liberties[_DUG_AND_SOUND] += 1
         if size and size.is_least and (percent or 0.0) < _DEEPEST_PERCENT:
             feature.is_deeper = True
             feature.remarks += (f"depth {cell}",)
