@@ -73,7 +73,8 @@ def test_the_boosters_medium_repair_lengthens_its_life_and_leaves_its_true_age(s
     said = [p for p in story.said.of(Prognosis) if p.unit == "SIM-B1"]
     first = next(n for n, p in enumerate(said) if "medium_repairs" in p.details)
     before, after = said[first - 1 : first + 1]
-    assert after.age_hours >= before.age_hours
+    assert after.details["medium_repairs"]["since_overhaul_hours"] >= before.age_hours
+    assert after.age_hours < before.age_hours
     assert after.rul_hours.p50 > before.rul_hours.p50 + 3000
 
 

@@ -20,8 +20,8 @@ def unit():
 def ages(unit):
     """The true age and the virtual one."""
     said = unit.latest
-    virtual = said.details.get("medium_repairs", {}).get("virtual_age_hours", said.age_hours)
-    return approx((said.age_hours, virtual))
+    true = said.details.get("medium_repairs", {}).get("since_overhaul_hours", said.age_hours)
+    return approx((true, said.age_hours))
 
 
 def test_each_takes_its_share_off_the_whole_virtual_age(unit):

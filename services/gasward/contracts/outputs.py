@@ -61,7 +61,9 @@ class RemainingHours(Published):
 class Prognosis(UnitOutput):
     """A unit's condition and remaining life."""
 
-    age_hours: float = Field(description="Running hours since the last renewal.")
+    age_hours: float = Field(
+        description="Running hours since the last renewal, less what medium repairs took off."
+    )
     status: UnitStatus = Field(
         description="What the unit is doing. `removed` means that it has left the fleet file."
     )

@@ -42,14 +42,14 @@ def prognosis(live: LiveUnit, assessment: Assessment, findings: Findings) -> Pro
     if gaps := signal_gaps(live):
         details["signals"] = gaps
     if repairs := unit.medium_repairs:
-        virtual_hours = round(unit.virtual_age_hours, 6)
-        details["medium_repairs"] = {"count": len(repairs), "virtual_age_hours": virtual_hours}
+        true_hours = round(unit.age_hours, 6)
+        details["medium_repairs"] = {"count": len(repairs), "since_overhaul_hours": true_hours}
     if live.state.advisories:
         details |= planning_details(live, assessment)
     if findings and (today := todays_figures(unit, findings)):
         details["today"] = today
     fields = live.heading()
-    fields["age_hours"], fields["status"] = round(unit.age_hours, 6), unit.status
+    fields["age_hours"], fields["status"] = round(unit.virtual_age_hours, 6), unit.status
     fields["rul_hours"], fields["reason"] = remaining, reason
     fields["method"] = assessment.method if remaining else "none"
     fields["state"], fields["efficiency"] = assessment.state, assessment.efficiency

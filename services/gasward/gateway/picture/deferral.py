@@ -86,7 +86,9 @@ class _Waiting:
         prognosis, settings = self._prognosis, self._settings
         hours = max(0.0, outlook.time_s - prognosis.time_s) / SECONDS_PER_HOUR
         if (closes := self._evidence.get("closes_age_hours")) is not None:
-            outlook.is_past_window = self._fields["age_hours"] + hours > closes
+            repairs = self._details.get("medium_repairs", {})
+            run_hours = repairs.get("since_overhaul_hours", self._fields["age_hours"])
+            outlook.is_past_window = run_hours + hours > closes
         if (closes_on := self._evidence.get("closes_on")) is not None:
             outlook.is_past_window |= outlook.time_s > parse_instant(closes_on)
         if prognosis.rul_hours is not None:

@@ -90,8 +90,7 @@ def trace_units(
         index, age_hours, is_alive = 0, 0.0, False
         for said in engine.run(journals[unit]):
             if isinstance(said, Prognosis):
-                repairs = said.details.get("medium_repairs", {})
-                age_hours = repairs.get("virtual_age_hours", said.age_hours)
+                age_hours = said.age_hours
                 while index + 1 < len(traces) and _has_begun(of_unit[index + 1], said):
                     index += 1
                     traces[index].take_over(traces[index - 1])
