@@ -47,19 +47,21 @@ def demo_engine(exported):
 
 @cache
 def whole_rehearsal(base):
-    """Its `events`, `said`, `steps` and `engine`."""
+    """Its `events`, also in their `batches`, `said`, `steps` and `engine`."""
     exported = exported_demo(base)
 
     def rehearse(path):
         whole = Rehearsal(exported, PRESENT_S).reach_the_present().live(LIVE_S)
         states = [whole.engine.save(name) for name in whole.engine.units]
-        path.write_bytes(pickle.dumps((whole.events, whole.said, whole.steps, states)))
+        path.write_bytes(pickle.dumps((whole.batches, whole.said, whole.steps, states)))
 
-    events, said, steps, states = pickle.loads(_made_once(base, "rehearsal", rehearse).read_bytes())
+    made = _made_once(base, "rehearsal", rehearse)
+    batches, said, steps, states = pickle.loads(made.read_bytes())
+    events = [event for batch in batches for event in batch]
     engine = demo_engine(exported)
     for state in states:
         engine.load(state)
-    return SimpleNamespace(events=events, said=said, steps=steps, engine=engine)
+    return SimpleNamespace(events=events, batches=batches, said=said, steps=steps, engine=engine)
 
 
 class Rehearsal:
@@ -69,7 +71,7 @@ class Rehearsal:
         self.engine = demo_engine(exported)
         self.plant = Plant(present_s, {})
         self.present_s = self.wall_s = present_s
-        self.events, self.said, self.steps = [], Said(), 0
+        self.events, self.batches, self.said, self.steps = [], [], Said(), 0
         self._decoder = MessageDecoder(self.engine.fleet)
         self._under_way = deque([] for _ in range(delay_steps))
 
@@ -91,6 +93,7 @@ class Rehearsal:
         assert all(entry.time_s <= self.wall_s for entry in entries), "an event of the future"
         outputs = list(self.engine.run(entries))
         self.events += events
+        self.batches.append(list(events))
         self.said.outputs += outputs
         self._under_way.append([o for o in outputs if isinstance(o, Advisory | Alert)])
         for output in self._under_way.popleft():

@@ -94,14 +94,21 @@ def test_state_stays_under_64_kb_and_stops_growing_but_for_its_events():
 def test_the_same_holds_with_learned_models_pigs_leaks_stations_and_stock(tmp_path_factory):
     base, chance = tmp_path_factory.getbasetemp(), random.Random(1)
     engine, outputs = demo_engine(exported_demo(base)), []
-    values = [json.dumps(event).encode() for event in whole_rehearsal(base).events]
-    entries, _ = MessageDecoder(engine.fleet).decode(values, time.time())
-    for index, entry in enumerate(entries):
-        outputs += engine.run([entry])
-        if chance.random() < 0.003:
-            outputs += engine.run(entries[max(0, index - 500) : index])
-        if chance.random() < 0.2:
-            engine.load(engine.save(chance.choice([entry.unit, *engine.units])))
-            engine.load(engine.save(entry.unit))
-    assert as_json(outputs) == as_json(whole_rehearsal(base).said.outputs)
+    rehearsal, decoder, told = whole_rehearsal(base), MessageDecoder(engine.fleet), []
+
+    def with_repeats_and_restarts(entries):
+        for entry in entries:
+            yield entry
+            if chance.random() < 0.003:
+                yield from told[-500:]
+            if chance.random() < 0.2:
+                engine.load(engine.save(chance.choice([entry.unit, *engine.units])))
+                engine.load(engine.save(entry.unit))
+            told.append(entry)
+
+    # A store is judged when its wells' notes pause, so the pauses must be the same.
+    for batch in rehearsal.batches:
+        entries, _ = decoder.decode([json.dumps(event).encode() for event in batch], time.time())
+        outputs += engine.run(with_repeats_and_restarts(entries))
+    assert as_json(outputs) == as_json(rehearsal.said.outputs)
     assert max(len(engine.save(name)) for name in engine.units) <= 64_000

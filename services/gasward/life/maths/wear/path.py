@@ -22,6 +22,8 @@ INCREDIBLE_JUMP = 2.0
 DAILY_CYCLE_HOURS, _DAILY_SWING = 36.0, 0.15
 # Wear does not regain half of what it took so long to reach within this share of that time.
 _LONGEST_DIP = 0.1
+# It takes a daily cycle, and so many readings, to tell a new level from a new pace.
+_LEAP_READINGS = 12
 _STEPS_REMEMBERED = 30
 _FEWEST_STEPS = 4
 _FEWEST_IN_A_RUN = 4
@@ -45,6 +47,15 @@ class Run:
 
     def age_of(self, block: float) -> float:
         return self.age_hours + self.span_hours * (block / (self.blocks - 1) - 0.5)
+
+
+@dataclass(frozen=True, slots=True)
+class Leap:
+    """A jump up among dense readings. For a while it moves the level, but not the pace."""
+
+    after_hours: float
+    size: float
+    until_hours: float
 
 
 @dataclass(slots=True)
@@ -73,8 +84,7 @@ class WearPath:
     scatter: float = 0.0
     suspect: tuple[float, float] | None = None
     fall: "Fall | None" = None
-    # The age before the latest leap up among dense readings, and its size.
-    leap: tuple[float, float] | None = None
+    leap: Leap | None = None
 
     @property
     def span_hours(self) -> float:
@@ -101,24 +111,25 @@ class WearPath:
         elif sparse and suspect is None and abs(wear - self.latest_wear) < INCREDIBLE_JUMP:
             self._accept_jump(age_hours, wear, blocks)
         elif suspect and (suspect[1] > self.latest_wear) == (wear > self.latest_wear):
-            if wear > self.latest_wear and not self._has_just_leapt():
-                self.leap = (self.latest_age_hours, min(suspect[1], wear) - self.latest_wear)
+            if wear > self.latest_wear and self.leap is None:
+                lasts_hours = max(DAILY_CYCLE_HOURS, _LEAP_READINGS * (age_hours - suspect[0]))
+                size = min(suspect[1], wear) - self.latest_wear
+                self.leap = Leap(self.latest_age_hours, size, suspect[0] + lasts_hours)
             self._accept_jump(*suspect, blocks)
             self._accept(age_hours, wear, blocks)
         else:
             self.suspect = (age_hours, wear)
+        if self.leap is not None and self.latest_age_hours > self.leap.until_hours:
+            self.leap = None
         if self.fall is not None:
             self._follow(self.fall)
 
-    def _has_just_leapt(self) -> bool:
-        return self.leap is not None and self.latest_age_hours < self.leap[0] + DAILY_CYCLE_HOURS
-
     def without_recent_leap(self) -> "WearPath":
-        """For a day, a leap moves the level but not the pace. A rise that goes on still does."""
-        if self.leap is None or not self._has_just_leapt():
+        """A rise that goes on after it still shows."""
+        if self.leap is None:
             return self
         raised = replace(self, wear=self.wear.copy())
-        raised.rescale(1.0, self.leap[1], self.leap[0])
+        raised.rescale(1.0, self.leap.size, self.leap.after_hours)
         return raised
 
     def _follow(self, fall: Fall) -> None:
@@ -134,7 +145,7 @@ class WearPath:
         if self.wear and (self._is_jump(run.wear) or run.age_of(0) <= self.latest_age_hours):
             self.add(run.age_hours, run.wear, run.blocks)
             return
-        pace, taken, self.fall = self._recent_pace(), 0, None
+        pace, taken, self.fall, self.leap = self._recent_pace(), 0, None, None
         learned = min(1.0, run.blocks / min(self.steps + run.blocks, _STEPS_REMEMBERED))
         usual_step = self.usual_step + learned * (_STEP_PER_SPREAD * run.spread - self.usual_step)
         offset = run.wear - self.wear[-1] if self.wear and run.blocks < self.counts[-1] else 0.0
