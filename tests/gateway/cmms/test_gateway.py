@@ -66,6 +66,8 @@ def test_an_advisory_becomes_one_order_and_closes_from_the_cmms_side(plant, plai
     moved = {"wonum": "WO-1001", "start": "2031-05-06T07:00:00Z"}
     assert call(gateway, "/hooks/cmms", moved, token="not-the-inbound-secret").status == 401
     assert call(gateway, f"/hooks/cmms?secret={KEY}", moved).json == {"accepted": 1, "unknown": 0}
+    asked = len(plain.asked)
+    wait_for(lambda: len(plain.asked) >= asked + 2, "a whole poll")
     basic = {"Authorization": "Basic " + base64.b64encode(f"x:{KEY}".encode()).decode()}
     assert call(gateway, "/hooks/cmms", moved, headers=basic).json["accepted"] == 0
     assert call(gateway, "/hooks/cmms", {"id": 1}, token=KEY).status == 422

@@ -208,8 +208,10 @@ class WayBack:
                 return await self._reopen(advisory_id, order)
             if report.planned:
                 return await self._plan(advisory_id, order, report.planned)
+            if not reading.planned:
+                return 0
             # A call may tell only what has changed.
-            if is_polled or value_at(found, reading.planned or "$", "absent") in (None, "", False):
+            if is_polled or value_at(found, reading.planned, "absent") in (None, "", False):
                 return await self._unplan(advisory_id, order)
             return 0
 
