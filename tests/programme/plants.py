@@ -4,11 +4,11 @@ from datetime import UTC, datetime
 
 from gasward.contracts.events import parse_event
 from gasward.contracts.journal import EventEntry, Reading
-from gasward.contracts.outputs import Advisory, Rejected
 from gasward.fleet import Fleet
 from gasward.programme.studies.present import present_of
 from gasward.programme.studies.study import draw_up
 from gasward.unit.fold import Engine
+from tests.support.timeline import Timeline
 
 DAY = 86_400
 NOW = datetime(2026, 1, 1, tzinfo=UTC).timestamp()
@@ -83,10 +83,10 @@ class Plant:
         return {job.unit: job for job in self.programme().jobs}
 
     def _take(self, entry):
-        outputs = list(self.engine.run([entry]))
-        self.advisories |= {each.id: each for each in outputs if isinstance(each, Advisory)}
-        self.rejected += [each for each in outputs if isinstance(each, Rejected)]
-        return [each for each in outputs if isinstance(each, Advisory)]
+        said = Timeline(self.engine).feed(entry)
+        self.advisories |= {each.id: each for each in said.advisories}
+        self.rejected += said.rejected
+        return said.advisories
 
 
 def slots(programme):

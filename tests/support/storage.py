@@ -12,7 +12,7 @@ from gasward.intake.files import InputFiles
 from gasward.intake.fleet_file import read_fleet
 from gasward.unit.fold import Engine
 from tests.support.retelling import standing
-from tests.support.timeline import Said
+from tests.support.timeline import Said, Timeline
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "storage"
 DAY_S = 86400.0
@@ -97,10 +97,7 @@ class Field:
         self.engine, self.said = Engine(Fleet(document), models), Said()
 
     def hear(self, *entries):
-        said = Said(list(self.engine.run(entries)))
-        assert not [rejected.reason for rejected in said.rejected if rejected.cause == "fault"]
-        self.said.outputs += said.outputs
-        return said
+        return Timeline(self.engine, said=self.said).feed(*entries)
 
     def published(self, unit):
         return [each for each in self.said.of(Prognosis) if each.unit == unit][-1]
