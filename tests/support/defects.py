@@ -6,6 +6,7 @@ from gasward.contracts.events import parse_event
 from gasward.contracts.journal import EventEntry, Reading
 from gasward.defects.studies.listing import listing_of
 from gasward.unit.fold import Engine
+from tests.support.retelling import open_advisories
 from tests.support.sections import section_fleet
 from tests.support.timeline import Timeline, time_at
 
@@ -49,8 +50,7 @@ def gauge(hours, **gauge_mpa):
 
 def open_digs(line):
     """The latest revisions of the rule's open advisories, by position."""
-    latest = {each.id: each for each in line.said.advisories if each.rule == "defect"}
-    still_open = (each for each in latest.values() if each.status == "open")
+    still_open = (each for each in open_advisories(line.said) if each.rule == "defect")
     return sorted(still_open, key=lambda each: each.evidence.get("position_m", np.inf))
 
 
